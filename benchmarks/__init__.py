@@ -1,0 +1,1 @@
+"""Speed against fair baselines, measured in one run: python -m benchmarks [name ...]."""

@@ -1,0 +1,41 @@
+"""How cgene reports a failure."""
+
+import importlib
+import os
+import sys
+import warnings
+from types import FrameType
+from typing import Any
+
+_PACKAGE = os.path.dirname(__file__) + os.sep
+
+
+class LimitError(Exception):
+    """The work asked for is past a stated limit of cgene."""
+
+    __module__ = "cgene"
+
+
+class AccuracyWarning(UserWarning):
+    """A result misses the accuracy that was asked for."""
+
+    __module__ = "cgene"
+
+
+def warn_inaccurate(message: str) -> None:
+    """Issue an AccuracyWarning that points at the caller's code, however deep inside we are."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_code.co_filename.startswith(_PACKAGE):
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, AccuracyWarning, stacklevel=level)
+
+
+def require(module: str, extra: str) -> Any:
+    """Import an optional package, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ModuleNotFoundError as error:
+        package = module.partition(".")[0]
+        message = f'this needs {package}; install it with: pip install "cgene[{extra}]"'
+        raise ModuleNotFoundError(message, name=package) from error

@@ -1,0 +1,1 @@
+"""Cython bindings: memory views in, the GIL released, statuses turned into exceptions."""

@@ -1,0 +1,79 @@
+"""The distribution of the protein level. Each solver has its own subclass."""
+
+from abc import abstractmethod
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cgene import _checks
+from cgene._checks import Floats
+from cgene._results.distribution import Distribution, elementwise
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class ProteinDistribution(Distribution):
+    """The law of the protein level at one time, as `protein_distribution` returns it.
+
+    Attributes
+    ----------
+    t : float
+        The time; infinity for the steady state.
+    error : float
+        The estimated largest error of any `cdf` value. For `Enumeration` and `Transfer` it leaves
+        out the error of the time step.
+    lost_mass : float
+        The probability that the solver did not place; ``cdf(inf)`` is ``1 - lost_mass``.
+    """
+
+    __module__ = "cgene"
+
+    lost_mass: float
+
+    @property
+    @abstractmethod
+    def atoms(self) -> Floats:
+        """The point masses, as rows of (level, probability) in rising order of level."""
+
+    def pdf(self, x: ArrayLike) -> Any:
+        """The density of the part of the law that is not in `atoms`."""
+        return elementwise(self._pdf, "x", x)
+
+    def histogram(self, edges: ArrayLike) -> Floats:
+        """The probability of each bin. Bins are [low, high), and the last is [low, high]."""
+        return self._histogram(_checks.edges("edges", edges))
+
+    def joint_histogram(self, edges: ArrayLike) -> Floats:
+        """The probability of each mRNA count (rows, from 0) and protein bin (columns)."""
+        return self._joint_histogram(_checks.edges("edges", edges))
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draw the density, with a stem for each visible atom. `style` goes to Matplotlib."""
+        from cgene._plot.protein import draw_density
+
+        low, high = self._ppf(np.array([1e-4, 1 - 1e-4]) * (1 - self.lost_mass))
+        levels = np.linspace(low, high, 600)
+        style = {"label": self._when()} | style
+        return draw_density(ax, levels, self._pdf(levels), self.atoms, **style)
+
+    @abstractmethod
+    def _pdf(self, x: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _joint_histogram(self, edges: Floats) -> Floats: ...
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.maximum(1 - self.lost_mass - self._cdf(x), 0)
+
+    def _histogram(self, edges: Floats) -> Floats:
+        just_below = np.nextafter(edges, -np.inf)
+        just_below[-1] = edges[-1]
+        return np.diff(self._cdf(just_below))
+
+    def __repr__(self) -> str:
+        return (
+            f"<ProteinDistribution at {self._when()}: mean {self.mean():.6g}, "
+            f"std {self.std():.6g}, error {self.error:.1e}>"
+        )

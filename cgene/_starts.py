@@ -1,0 +1,245 @@
+"""The state of the cells at time 0."""
+
+import math
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from cgene import _checks
+from cgene._checks import Floats
+from cgene._errors import LimitError
+from cgene._genes import Gene, Immutable
+from cgene._native import core
+
+MAX_INITIAL_COUNT = 2**53
+MAX_TABLE = 2**22
+_NEGLIGIBLE_PROBABILITY = 1e-60
+_NEGLIGIBLE_TAIL = 1e-12
+_CERTAIN = _checks.read_only(np.ones(1))
+
+
+class CountLaw(NamedTuple):
+    """A count as `first` + a draw from `pmf` + an independent Poisson(`poisson`) draw."""
+
+    first: int
+    pmf: Floats
+    poisson: float
+    mean: float
+    var: float
+
+
+class Initial(Immutable):
+    """A start whose promoter, mRNA and protein are independent.
+
+    Parameters
+    ----------
+    promoter : int or array_like
+        A state, or the probability of each state.
+    mrna : int, array_like or frozen discrete distribution
+        A count, the probabilities of the counts 0, 1, 2, ..., or a distribution of counts.
+    protein : float or frozen distribution
+        A level, or a distribution of levels that are not negative.
+
+    Examples
+    --------
+    >>> Initial(promoter=[0.5, 0.5], mrna=3)
+    Initial(promoter=[0.5, 0.5], mrna=3, protein=0.0)
+    """
+
+    __module__ = "cgene"
+
+    promoter: int | Floats
+    mrna: Any
+    protein: Any
+    _counts: CountLaw
+
+    def __init__(self, promoter: Any = 0, mrna: Any = 0, protein: Any = 0.0) -> None:
+        if _is_distribution(mrna):
+            counts = _law_of_distribution(mrna)
+        elif isinstance(mrna := _whole_or_probabilities("mrna", mrna), int):
+            counts = _law_of_table(mrna, _CERTAIN)
+        else:
+            counts = _law_of_table(0, mrna)
+        if _is_distribution(protein):
+            _support("protein", protein)
+        else:
+            protein = _checks.amount("protein", protein)
+        promoter = _whole_or_probabilities("promoter", promoter)
+        self.__dict__.update(promoter=promoter, mrna=mrna, protein=protein, _counts=counts)
+
+    def _occupancy(self, states: int) -> Floats:
+        if not isinstance(self.promoter, int):
+            return self.promoter
+        occupancy = np.zeros(states)
+        occupancy[self.promoter] = 1
+        return occupancy
+
+    def _protein_moments(self) -> tuple[float, float]:
+        if isinstance(self.protein, float):
+            return self.protein, 0.0
+        return float(self.protein.mean()), float(self.protein.var())
+
+    def _key(self) -> tuple[Any, ...]:
+        parts = self.promoter, self.mrna, self.protein
+        return tuple(tuple(x.tolist()) if isinstance(x, np.ndarray) else x for x in parts)
+
+    def __eq__(self, other: object) -> bool:
+        return self._key() == other._key() if isinstance(other, Initial) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._key())
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        return Initial, (self.promoter, self.mrna, self.protein)
+
+    def __repr__(self) -> str:
+        parts = map(_describe, (self.promoter, self.mrna, self.protein))
+        return "Initial(promoter={}, mrna={}, protein={})".format(*parts)
+
+
+class SteadyState(Immutable):
+    """A start drawn from a gene's joint steady state, correlations included.
+
+    This is the cell before a stimulus.
+
+    Examples
+    --------
+    >>> from cgene import Telegraph
+    >>> SteadyState(Telegraph(k_on=0.1, k_off=1, k_syn=20)).gene.k_on
+    0.1
+    """
+
+    __module__ = "cgene"
+
+    gene: Gene
+
+    def __init__(self, gene: Gene) -> None:
+        if not isinstance(gene, Gene):
+            raise TypeError(f"gene must be a Gene, not {type(gene).__name__}")
+        steady_occupancy(gene)
+        self.__dict__["gene"] = gene
+
+    def __eq__(self, other: object) -> bool:
+        return self.gene == other.gene if isinstance(other, SteadyState) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self.gene)
+
+    def __reduce__(self) -> tuple[type, tuple[Gene]]:
+        return SteadyState, (self.gene,)
+
+    def __repr__(self) -> str:
+        return f"SteadyState({self.gene!r})"
+
+
+Start: TypeAlias = Initial | SteadyState
+
+
+def as_start(initial: Start | None, states: int) -> Start:
+    """Check that `initial` suits a model with this many promoter states."""
+    if initial is None:
+        return _EMPTY
+    if isinstance(initial, SteadyState):
+        given = initial.gene.states
+    elif not isinstance(initial, Initial):
+        raise TypeError(
+            f"initial must be an Initial or a SteadyState, not {type(initial).__name__}"
+        )
+    elif not isinstance(initial.promoter, int):
+        given = len(initial.promoter)
+    elif initial.promoter < states:
+        return initial
+    else:
+        raise ValueError(
+            f"initial promoter is {initial.promoter}, but the model's states are 0 to {states - 1}"
+        )
+    if given != states:
+        raise ValueError(f"initial has {given} promoter states, but the model has {states}")
+    return initial
+
+
+def steady_occupancy(gene: Gene, *, protein: bool = False) -> Floats:
+    """The promoter's steady probabilities, or an error that says why there is no steady state.
+
+    With `protein`, the protein level must have a steady state too.
+    """
+    occupancy = core.occupancy(gene)
+    if occupancy is None:
+        raise ValueError(
+            "the steady state is not unique: the promoter has states that switching never "
+            "connects, so it depends on the start; give a finite time"
+        )
+    if gene.mrna_decay == 0:
+        if occupancy @ gene.transcription > 0:
+            raise ValueError("there is no steady state: mrna_decay is 0, so mRNA grows for ever")
+        raise ValueError("the steady state is not unique: mrna_decay is 0, so mRNA is never lost")
+    if protein and gene.protein_decay == 0 and gene.translation > 0:
+        raise ValueError(
+            "protein has no steady state: protein_decay is 0, so it is made and never lost"
+        )
+    return occupancy
+
+
+def _is_distribution(value: Any) -> bool:
+    return hasattr(value, "cdf") and hasattr(value, "ppf")
+
+
+def _whole_or_probabilities(name: str, value: Any) -> int | Floats:
+    if type(value) is int or _checks.reals(name, value).ndim == 0:
+        return _checks.whole(name, value)
+    return _checks.probabilities(name, value)
+
+
+def _support(name: str, law: Any) -> tuple[float, float]:
+    try:
+        low, high = law.support() if hasattr(law, "support") else (0.0, math.inf)
+    except TypeError:
+        raise TypeError(f"{name} must be a frozen distribution, with its parameters") from None
+    if np.ndim(low) or math.isnan(low):
+        raise ValueError(f"{name} must be one distribution with valid parameters")
+    if low < 0:
+        raise ValueError(f"{name} cannot be negative, but its distribution reaches down to {low}")
+    return float(low), float(high)
+
+
+def _law_of_table(first: int, pmf: Floats, poisson: float = 0.0) -> CountLaw:
+    if first + poisson > MAX_INITIAL_COUNT:
+        raise LimitError(f"the initial mrna count may be at most {MAX_INITIAL_COUNT:.3g}")
+    if len(pmf) == 1:
+        return CountLaw(first, pmf, poisson, first + poisson, poisson)
+    used = np.flatnonzero(pmf)
+    first, pmf = first + int(used[0]), _checks.read_only(pmf[used[0] : used[-1] + 1])
+    steps = np.arange(len(pmf))
+    mean = float(pmf @ steps)
+    return CountLaw(first, pmf, 0.0, first + mean, float(pmf @ (steps - mean) ** 2))
+
+
+def _law_of_distribution(law: Any) -> CountLaw:
+    if not hasattr(law, "pmf"):
+        raise TypeError("mrna must be a discrete distribution, such as scipy.stats.poisson(1)")
+    low, high = _support("mrna", law)
+    first = _checks.whole("the lowest count of mrna", low)
+    if getattr(getattr(law, "dist", None), "name", None) == "poisson":
+        mean = law.args[0] if law.args else law.kwds["mu"]
+        return _law_of_table(first, _CERTAIN, _checks.amount("the mean of mrna", mean))
+    size = 64
+    while True:
+        pmf, tail = law.pmf(first + np.arange(size)), law.sf(first + size - 1)
+        faded = pmf[-2:].max() < _NEGLIGIBLE_PROBABILITY or size >= MAX_TABLE
+        if first + size > high or (faded and tail < _NEGLIGIBLE_TAIL):
+            return _law_of_table(first, _checks.probabilities("mrna", pmf))
+        if size >= MAX_TABLE:
+            raise LimitError(f"the distribution of mrna may span at most {MAX_TABLE} counts")
+        size *= 4
+
+
+def _describe(part: Any) -> str:
+    if isinstance(part, np.ndarray):
+        return str(part.tolist()) if len(part) <= 8 else f"<{len(part)} probabilities>"
+    if hasattr(part, "dist"):
+        arguments = [*map(str, part.args), *(f"{key}={x}" for key, x in part.kwds.items())]
+        return f"{part.dist.name}({', '.join(arguments)})"
+    return repr(part)
+
+
+_EMPTY = Initial()

@@ -1,0 +1,47 @@
+"""Reference values, real data and the genes that many tests share."""
+
+import json
+import math
+from pathlib import Path
+
+import pytest
+import scipy.stats
+
+import cgene
+
+ROOT = Path(__file__).resolve().parent.parent
+
+SLOW_SWITCH, FAST_SWITCH = (
+    cgene.Telegraph.from_dimensionless(N1=10, N2=1, epsilon=epsilon, p1=1, alpha=0.05, beta=1)
+    for epsilon in (0.51, 5.1)
+)
+PAPER_START = cgene.Initial(mrna=scipy.stats.poisson(1))
+THREE_STATES = cgene.Gene([[0, 0.4, 0], [0, 0, 0.8], [1.5, 0, 0]], [0, 0.5, 35], 1, 2, 0.2)
+
+
+def reference(name):
+    """The rows of a reference file, with `gene`, `initial` and `t` ready to pass to cgene."""
+    rows = json.loads((ROOT / "tests" / "reference" / f"{name}.json").read_text())
+    for row in rows:
+        if "gene" in row:
+            row["gene"] = cgene.Gene(**row["gene"])
+            row["t"] = math.inf if row.get("t") is None else row["t"]
+            parts = dict(row.get("initial") or {})
+            if isinstance(parts.get("mrna"), dict):
+                parts["mrna"] = scipy.stats.poisson(parts["mrna"]["poisson"])
+            row["initial"] = cgene.Initial(**parts)
+    return rows
+
+
+def for_each(rows):
+    """Run a test once for each reference row, as its argument `row`."""
+    ids = [f"{row.get('name', i)}, t={row.get('t')}" for i, row in enumerate(rows)]
+    return pytest.mark.parametrize("row", rows, ids=ids)
+
+
+def public_data(name):
+    """The path of a published data file; skips the test where the data are not at hand."""
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"the published data set {name} is not in ../shared/data")
+    return path
