@@ -20,6 +20,7 @@ class Row:
     tolerance: float
     measure: str  # what `difference` is, such as "CDF"
     target: float | None = None
+    errors: tuple[float, float] | None = None  # of cgene and the baseline, from the exact answer
 
     def __post_init__(self) -> None:
         if not self.difference <= self.tolerance:
