@@ -20,15 +20,17 @@ def rows() -> Iterator[Row]:
     z, exact = (np.array([complex(*row[key]) for row in sample]) for key in ("z", "value"))
     for kind, chosen, points in (("real", z.imag == 0, z.real), ("complex", z.imag != 0, z)):
         calls = [partial(f, a[chosen], b[chosen], points[chosen]) for f in (kummer_m, hyp1f1)]
-        ours, theirs = (call() for call in calls)
-        # SciPy's complex values are far off where the series cancels, hence the median.
+        ours, theirs = (np.nan_to_num(call(), nan=np.inf) for call in calls)
+        # SciPy's complex values can be far off or NaN, hence the median.
         yield Row(
             f"kummer_m, {chosen.sum()} {kind} arguments",
             "scipy.special.hyp1f1",
             *best_times(*calls),
-            difference=np.median(abs(theirs / ours - 1)),
+            difference=np.median(abs(theirs - ours) / abs(ours)),
             tolerance=1e-12,
             measure="median, relative",
             target=2,
-            errors=tuple(abs(values / exact[chosen] - 1).max() for values in (ours, theirs)),
+            errors=tuple(
+                np.max(abs(m - exact[chosen]) / abs(exact[chosen])) for m in (ours, theirs)
+            ),
         )
