@@ -32,8 +32,8 @@ Notes
 The relative error is below 1e-10 for (a, b) = (e p, e + 1), (e p + 1, e + 1) and (e p - e, 1 - e),
 with 0.01 <= e <= 320, 0 <= p <= 1 and |z| <= 500, and below 1e-8 elsewhere.
 
-The Taylor series and the series for large |z| each estimate their own error, and are summed in
-double, double-double or wider arithmetic, as their cancellation needs.
+The Taylor series, the series for large |z| and a recurrence in a each estimate their own error.
+The series are summed in double, double-double or wider arithmetic, as their cancellation needs.
 
 Examples
 --------

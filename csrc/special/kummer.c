@@ -45,12 +45,7 @@ static scaled_sum reflected_series(const search *m, precision digits)
 {
     pair a = exact_sum(m->b, -m->a);
     if (!isfinite(a.high)) return no_sum(0);
-    scaled_sum sum = taylor(m, a, -m->z, digits);
-    if (sum.log_scale != 0) sum.drift += ROUNDOFF * fabs(sum.log_scale + creal(m->z));
-    sum.log_scale += creal(m->z);
-    if (cimag(m->z) != 0) sum.value *= rotation(cimag(m->z));
-    sum.drift += 3 * ROUNDOFF;
-    return sum;
+    return times_exp(taylor(m, a, -m->z, digits), m->z);
 }
 
 /* The series that cancels less: a polynomial if there is one, or else the one with Re z >= 0. */
@@ -75,20 +70,32 @@ static bool is_far(const search *m, precision digits)
     return m->size > (taylor_cancels ? 24 : 150) && first_terms < (digits == DOUBLE ? 8 : 100);
 }
 
-/* Tries the regimes from the cheapest to the dearest. */
+/* Whether the recurrence applies, and the Taylor series would lose more than it can spare. */
+static bool needs_recurrence(const search *m)
+{
+    double edge = smaller(m->a, m->b - m->a), upper = creal(m->z) < 0 ? m->b - m->a : m->a;
+    return edge > 2 && larger(m->b, m->size) < MAX_RECURRENCE && m->size > 50 &&
+           (m->size - fabs(creal(m->z))) * upper > 6 * m->b;
+}
+
+static bool try_regimes(search *m, precision digits)
+{
+    double a = m->a, b = m->b;
+    bool is_near = m->size * larger(1, fabs(a)) < 3 * fabs(b);
+    if (is_near && creal(m->z) < 0 && accept(m, direct_series(m, digits))) return true;
+    if (is_far(m, digits) && accept(m, cgene_kummer_asymptotic(a, b, m->z, digits))) return true;
+    if (digits == DOUBLE && needs_recurrence(m) && accept(m, cgene_kummer_recurrence(a, b, m->z)))
+        return true;
+    return accept(m, better_series(m, digits));
+}
+
+/* Goes from the cheapest arithmetic to the dearest. */
 static void dispatch(search *m)
 {
     bool moderate = is_moderate(m->a) && is_moderate(m->b) && m->size > 1e-100;
-    bool is_near = m->size * larger(1, fabs(m->a)) < 3 * fabs(m->b);
-    for (precision digits = DOUBLE; moderate && digits < WIDE; digits++) {
-        bool direct_first = is_near && creal(m->z) < 0;
-        if (direct_first && accept(m, direct_series(m, digits))) return;
-        if (is_far(m, digits) && accept(m, cgene_kummer_asymptotic(m->a, m->b, m->z, digits)))
-            return;
-        if (accept(m, better_series(m, digits))) return;
-    }
+    if (moderate && (try_regimes(m, DOUBLE) || try_regimes(m, DOUBLE_DOUBLE))) return;
     if (accept(m, better_series(m, WIDE))) return;
-    if (creal(m->z) < 0) accept(m, direct_series(m, WIDE));
+    if (creal(m->z) < 0 && m->best.error > WORST_ERROR) accept(m, direct_series(m, WIDE));
 }
 
 cgene_kummer cgene_kummer_estimate(double a, double b, const double z[2], double goal)

@@ -47,6 +47,10 @@ scaled_sum cgene_sum_wide(const hypergeometric *series);
 /* M(a, b, z) for large |z|, in DOUBLE or DOUBLE_DOUBLE. */
 scaled_sum cgene_kummer_asymptotic(double a, double b, double complex z, precision digits);
 
+/* M(a, b, z) for 2 < a < b - 2, with b and |z| small enough that nothing needs scaling. */
+#define MAX_RECURRENCE 600
+scaled_sum cgene_kummer_recurrence(double a, double b, double complex z);
+
 static inline scaled_sum sum_series(const hypergeometric *series, precision digits)
 {
     if (digits == DOUBLE) return BEST_KERNEL(cgene_sum_double)(series);
@@ -87,6 +91,15 @@ static inline double modulus(double complex z)
     if (cimag(z) == 0) return fabs(creal(z));
     double square = creal(z) * creal(z) + cimag(z) * cimag(z);
     return square > 1e-300 && square < 1e300 ? sqrt(square) : cabs(z);
+}
+
+static inline scaled_sum times_exp(scaled_sum sum, double complex z)
+{
+    if (sum.log_scale != 0) sum.drift += ROUNDOFF * fabs(sum.log_scale + creal(z));
+    sum.log_scale += creal(z);
+    if (cimag(z) != 0) sum.value *= rotation(cimag(z));
+    sum.drift += 3 * ROUNDOFF;
+    return sum;
 }
 
 /* The degree of the polynomial that a series with this upper parameter is, or infinity. */

@@ -3,9 +3,9 @@
 #include "special/series.h"
 #include "special/wide.h"
 
-/* Terms times limbs for one attempt. This holds a whole evaluation to about a tenth of a second. */
-#define MAX_WORK 2e6
-#define NANOSECONDS_PER_WORK 30
+/* Terms times limbs for one attempt. This holds a whole evaluation to a fraction of a second. */
+#define MAX_WORK 1e6
+#define NANOSECONDS_PER_WORK 50
 
 typedef struct complex_wide {
     wide real, imaginary;

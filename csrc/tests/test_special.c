@@ -43,6 +43,19 @@ static void every_regime_covers_its_error_on_a_closed_form(void)
         }
 }
 
+static void the_recurrence_covers_its_error_on_both_sides_of_the_circle(void)
+{
+    for (double size = 60; size < 400; size *= 1.5)
+        for (double angle = 0.7; angle < 3; angle += 0.45) {
+            double complex z = size * rotation(angle);
+            hypergeometric series = {false, {70.3, 0}, {180.9, 0}, z, modulus(z), INFINITY};
+            double complex exact = whole(cgene_sum_wide(&series));
+            scaled_sum sum = cgene_kummer_recurrence(70.3, 180.9, z);
+            CHECK(cabs(whole(sum) / exact - 1) < sum.error / cabs(sum.value));
+            CHECK(sum.error < CGENE_KUMMER_GOAL * cabs(sum.value));
+        }
+}
+
 static void portable_kernels_agree_with_wide_arithmetic(void)
 {
     double complex z = complex_of(3, 30);
@@ -86,6 +99,7 @@ int main(void)
 {
     values_that_are_easily_got_wrong();
     every_regime_covers_its_error_on_a_closed_form();
+    the_recurrence_covers_its_error_on_both_sides_of_the_circle();
     portable_kernels_agree_with_wide_arithmetic();
     the_logarithm_outlives_overflow();
     extreme_arguments_give_a_number_or_say_that_they_do_not();
