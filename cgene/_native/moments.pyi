@@ -1,0 +1,16 @@
+from cgene._checks import Floats
+from cgene._schedule import Schedule
+from cgene._starts import Start
+
+def moments(
+    schedule: Schedule, start: Start, molecules: tuple[float, ...], times: Floats
+) -> tuple[Floats, Floats]:
+    """For each of the sorted times, a row in the order of cgene_summary, and the occupancy.
+
+    `molecules` holds the initial mean and variance of the mRNA, then those of the protein.
+    """
+
+def autocovariance(
+    schedule: Schedule, start: Start, molecules: tuple[float, ...], early: Floats, late: Floats
+) -> Floats:
+    """The covariance for finite pairs of times in lexical order."""

@@ -1,0 +1,175 @@
+#include "moments/moments.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/gene.h"
+#include "moments/propagator.h"
+
+static const double MAX_NANOSECONDS = 6e10;
+static const double LIFETIMES_TO_SETTLE = 64;
+
+typedef struct population {
+    cgene_clock clock;
+    cgene_summary old; /* of the molecules from time 0 */
+    cgene_branch branches[CGENE_MAX_STATES];
+} population;
+
+typedef struct walk {
+    const cgene_experiment *experiment;
+    bool with_protein;
+    bool rehearsal; /* only add up the cost */
+    double cost, total_cost;
+    cgene_propagator propagator;
+    cgene_monitor *monitor;
+} walk;
+
+static cgene_status spend(walk *self, population *cells, cgene_gene gene, double duration)
+{
+    if (!self->with_protein) gene.translation = gene.protein_decay = 0;
+    if (self->rehearsal || self->monitor) self->cost += cgene_propagator_cost(&gene, duration);
+    if (self->rehearsal) return self->cost <= MAX_NANOSECONDS ? CGENE_OK : CGENE_LIMIT;
+    return cgene_propagate(&self->propagator, &gene, duration, cells->branches, &cells->old,
+                           self->monitor, self->cost / self->total_cost);
+}
+
+static void place(population *cells, size_t states, const double *occupancy, cgene_summary old)
+{
+    cells->old = old;
+    for (size_t j = 0; j < states; j++)
+        cells->branches[j] = (cgene_branch){.probability = occupancy[j]};
+}
+
+/* With the promoter already steady, molecules are steady after some tens of their lifetimes. */
+static cgene_status settle(walk *self, population *cells, const cgene_gene *gene)
+{
+    double occupancy[CGENE_MAX_STATES], slowest = gene->mrna_decay;
+    if (self->with_protein && gene->translation > 0) slowest = fmin(slowest, gene->protein_decay);
+    if (slowest == 0) return CGENE_NO_STEADY_STATE;
+    cgene_status status = cgene_gene_occupancy(gene, occupancy);
+    if (status) return status;
+    place(cells, gene->states, occupancy, (cgene_summary){0});
+    return spend(self, cells, *gene, LIFETIMES_TO_SETTLE / slowest);
+}
+
+static cgene_status begin(walk *self, population *cells, cgene_summary start)
+{
+    const cgene_experiment *experiment = self->experiment;
+    cells->clock = (cgene_clock){0};
+    if (experiment->rest) return settle(self, cells, experiment->rest);
+    place(cells, experiment->states, experiment->occupancy, start);
+    return CGENE_OK;
+}
+
+static cgene_status advance(walk *self, population *cells, double end)
+{
+    const cgene_experiment *experiment = self->experiment;
+    const cgene_gene *gene = &experiment->genes[experiment->pieces - 1];
+    if (isinf(end)) return settle(self, cells, gene);
+    cgene_status status = CGENE_OK;
+    double duration;
+    while (!status && cgene_clock_advance(&cells->clock, experiment, end, &gene, &duration))
+        status = spend(self, cells, *gene, duration);
+    return status;
+}
+
+static cgene_status summarise(const population *cells, size_t states, cgene_summary *x)
+{
+    *x = cgene_summary_add(cells->old, cgene_branches_merge(states, cells->branches).given);
+    bool finite = isfinite(x->mrna_mean) && isfinite(x->mrna_var) && isfinite(x->protein_mean) &&
+                  isfinite(x->protein_var) && isfinite(x->covariance);
+    return finite ? CGENE_OK : CGENE_LIMIT;
+}
+
+static void end_rehearsal(walk *self)
+{
+    self->rehearsal = false;
+    self->total_cost = self->cost;
+    self->cost = 0;
+}
+
+static cgene_status record_moments(walk *self, cgene_summary start, size_t count,
+                                   const double *times, cgene_summary *moments, double *occupancy)
+{
+    size_t states = self->experiment->states;
+    population cells;
+    cgene_status status = isinf(times[0]) ? CGENE_OK : begin(self, &cells, start);
+    for (size_t i = 0; !status && i < count; i++) {
+        status = advance(self, &cells, times[i]);
+        if (status || self->rehearsal) continue;
+        status = summarise(&cells, states, &moments[i]);
+        for (size_t j = 0; j < states; j++) *occupancy++ = cells.branches[j].probability;
+    }
+    return status;
+}
+
+cgene_status cgene_moments_at(const cgene_experiment *experiment, cgene_summary start, size_t count,
+                              const double *times, cgene_summary *moments, double *occupancy,
+                              cgene_monitor *monitor)
+{
+    if (!count) return CGENE_OK;
+    walk self = {experiment, .with_protein = true, .rehearsal = true, .monitor = monitor};
+    cgene_status status = cgene_propagator_init(&self.propagator, experiment->states);
+    if (!status) status = record_moments(&self, start, count, times, moments, occupancy);
+    end_rehearsal(&self);
+    if (!status) status = record_moments(&self, start, count, times, moments, occupancy);
+    cgene_propagator_free(&self.propagator);
+    return status;
+}
+
+/* Protein that is neither made nor lost remembers the count it is set to, so from here on its
+ * covariance with the mRNA is the autocovariance. */
+static cgene_summary remembering(cgene_summary x)
+{
+    return (cgene_summary){x.mrna_mean, x.mrna_var, x.mrna_mean, x.mrna_var, x.mrna_var};
+}
+
+static cgene_status record_covariances(walk *self, cgene_summary start, size_t count,
+                                       const double *early, const double *late, double *covariances)
+{
+    size_t states = self->experiment->states;
+    population cells, later;
+    cgene_status status = begin(self, &cells, remembering(start));
+    for (size_t i = 0; !status && i < count; i++) {
+        if (i == 0 || early[i] > early[i - 1]) {
+            status = advance(self, &cells, early[i]);
+            later.clock = cells.clock;
+            later.old = remembering(cells.old);
+            memcpy(later.branches, cells.branches, states * sizeof *cells.branches);
+            for (size_t j = 0; j < states; j++)
+                later.branches[j].given = remembering(cells.branches[j].given);
+        }
+        cgene_summary summary = {0};
+        if (!status) status = advance(self, &later, late[i]);
+        if (!status) status = summarise(&later, states, &summary);
+        covariances[i] = summary.covariance;
+    }
+    return status;
+}
+
+cgene_status cgene_autocovariance(const cgene_experiment *experiment, cgene_summary start,
+                                  size_t count, const double *early, const double *late,
+                                  double *covariances, cgene_monitor *monitor)
+{
+    walk self = {experiment, .rehearsal = true, .monitor = monitor};
+    cgene_status status = cgene_propagator_init(&self.propagator, experiment->states);
+    if (!status) status = record_covariances(&self, start, count, early, late, covariances);
+    end_rehearsal(&self);
+    if (!status) status = record_covariances(&self, start, count, early, late, covariances);
+    cgene_propagator_free(&self.propagator);
+    return status;
+}
+
+cgene_status cgene_moments(const cgene_gene *gene, double t, const cgene_state *start,
+                           cgene_summary *moments)
+{
+    cgene_status status = cgene_request_check(gene, t, start);
+    if (status) return status;
+    if (!moments) return CGENE_BAD_ARGUMENT;
+    cgene_state cell = start ? *start : (cgene_state){0};
+    double before[CGENE_MAX_STATES] = {0}, after[CGENE_MAX_STATES];
+    before[cell.promoter] = 1;
+    cgene_experiment experiment = {gene->states, 1, gene, &(double){0}, before, NULL};
+    cgene_summary molecules = {.mrna_mean = (double)cell.mrna, .protein_mean = cell.protein};
+    return cgene_moments_at(&experiment, molecules, 1, &t, moments, after, NULL);
+}

@@ -1,0 +1,55 @@
+/* Carries means and covariances across an interval of constant rates.
+ *
+ * Moments are kept centred and conditional on the promoter's state. Two intervals join by the law
+ * of total variance, so a variance is always a sum of terms that are not negative. A long interval
+ * is a short one doubled again and again, at a cost logarithmic in its length and stiffness. */
+#ifndef CGENE_PROPAGATOR_H
+#define CGENE_PROPAGATOR_H
+
+#include "cgene.h"
+#include "core/monitor.h"
+
+/* The cells that end in one promoter state: their share, and their moments. */
+typedef struct cgene_branch {
+    double probability;
+    cgene_summary given;
+} cgene_branch;
+
+/* What an interval does to molecules that were there at its start. */
+typedef struct cgene_ageing {
+    double protein_left;
+    cgene_summary molecule; /* the moments that come of one mRNA */
+} cgene_ageing;
+
+typedef struct cgene_propagator {
+    size_t states;
+    cgene_gene gene; /* with `duration`, the interval that the fields below describe */
+    double duration;
+    size_t repeats; /* they describe this fraction of it */
+    cgene_ageing ageing;
+    cgene_branch *made, *spare; /* [i * K + j]: what a cell makes on its way from state i to j */
+    void *memory;
+} cgene_propagator;
+
+cgene_status cgene_propagator_init(cgene_propagator *self, size_t states);
+void cgene_propagator_free(cgene_propagator *self);
+
+/* Nanoseconds for one interval, roughly; infinite if its rates are too far apart for doubles. */
+double cgene_propagator_cost(const cgene_gene *gene, double duration);
+
+/* Advances the K `branches`, and `old`, the moments of molecules independent of the promoter. */
+cgene_status cgene_propagate(cgene_propagator *self, const cgene_gene *gene, double duration,
+                             cgene_branch *branches, cgene_summary *old, cgene_monitor *monitor,
+                             double done);
+
+/* The mixture of `count` branches. */
+cgene_branch cgene_branches_merge(size_t count, const cgene_branch *branches);
+
+static inline cgene_summary cgene_summary_add(cgene_summary a, cgene_summary b)
+{
+    return (cgene_summary){a.mrna_mean + b.mrna_mean, a.mrna_var + b.mrna_var,
+                           a.protein_mean + b.protein_mean, a.protein_var + b.protein_var,
+                           a.covariance + b.covariance};
+}
+
+#endif
