@@ -1,0 +1,17 @@
+from cgene._checks import Floats
+from cgene._genes import Gene
+from cgene._schedule import Schedule
+from cgene._starts import Start
+
+def joint_tables(
+    schedule: Schedule, start: Start, times: list[float]
+) -> list[tuple[Floats, float, float]]:
+    """For each time: states x counts, a bound on the mass beyond, and one on rounding.
+
+    The times rise and are finite, or are just [inf].
+    """
+
+def log_pmf(schedule: Schedule, start: Start, t: float, counts: int) -> tuple[Floats, float]:
+    """The log probabilities of the first `counts` counts, and the log of a bound on the rest."""
+
+def transitions(gene: Gene, dt: float, counts: int) -> Floats: ...

@@ -1,0 +1,190 @@
+"""The distribution of the mRNA count."""
+
+import math
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cgene import _checks
+from cgene._checks import Floats
+from cgene._results.distribution import Distribution, elementwise
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+LogTable: TypeAlias = tuple[Floats, float]
+"""The log probabilities of the counts from 0, and the log of a bound on all the others."""
+
+_SMALLEST_TRUSTED = 1e-305
+_LOG_UNDERFLOW = -746.0
+_LOG_NEGLIGIBLE = -26.0
+_LARGEST_REQUEST = 2**53
+
+
+class MrnaDistribution(Distribution):
+    """The law of the mRNA count at one time, as `mrna_distribution` returns it.
+
+    Its methods are those of a frozen SciPy distribution. With the default solver, a count outside
+    `joint`, or one whose probability underflows, is computed when it is first asked for.
+
+    Attributes
+    ----------
+    t : float
+        The time; infinity for the steady state.
+    joint : (states, counts) ndarray
+        ``joint[j, n]`` is the probability of promoter state j and n molecules.
+    error : float
+        A bound on the absolute error of any `cdf` value.
+    """
+
+    __module__ = "cgene"
+
+    def __init__(
+        self,
+        t: float,
+        joint: Floats,
+        error: float,
+        _beyond: float = 0.0,
+        _extend: Callable[[int], LogTable] | None = None,
+    ) -> None:
+        self.t, self.joint, self.error = t, _checks.read_only(joint), error
+        self._beyond, self._extend = _beyond, _extend
+        self._far: LogTable = np.empty(0), 0.0
+
+    @cached_property
+    def _masses(self) -> Floats:
+        return np.add.reduce(self.joint)
+
+    @cached_property
+    def _above(self) -> Floats:
+        """The probability of each count or more, and then a zero."""
+        tails = np.append(np.cumsum(self._masses[::-1])[::-1], 0)
+        return np.minimum(tails, 1)
+
+    @cached_property
+    def _below(self) -> Floats:
+        """The cdf, with each half summed from its own end."""
+        below = np.cumsum(self._masses)
+        return np.maximum.accumulate(np.where(below < 0.5, below, 1 - self._above[1:]))
+
+    def mean(self) -> float:
+        return float(self._moment_masses @ np.arange(len(self._moment_masses)))
+
+    def var(self) -> float:
+        deviations = np.arange(len(self._moment_masses)) - self.mean()
+        return float(self._moment_masses @ deviations**2)
+
+    @cached_property
+    def _moment_masses(self) -> Floats:
+        # When nearly every cell has the same count, the moments rest on the tail.
+        if self._extend is None or self._masses.max() < 1 - 1e-12:
+            return self._masses
+        return np.exp(self._table_past(len(self._masses))[0])
+
+    def pmf(self, x: ArrayLike) -> Any:
+        """The probability of exactly `x` molecules."""
+        masses = self._look_up(x)
+        return elementwise(self._pmf, "x", x) if masses is None else masses
+
+    def logpmf(self, x: ArrayLike) -> Any:
+        """The log of `pmf`, which stays finite where `pmf` underflows."""
+        masses = self._look_up(x)
+        if masses is not None and masses.min() > _SMALLEST_TRUSTED:
+            return np.log(masses)
+        return elementwise(self._logpmf, "x", x)
+
+    def plot(self, ax: "Axes | None" = None, **style: Any) -> "Axes":
+        """Draw the probability of each count. `style` goes to Matplotlib."""
+        from cgene._plot.mrna import draw_counts
+
+        low, high = self._draw(np.array([1e-4, 1 - 1e-4]))
+        counts = np.arange(low if low > high / 4 else 0, high + 1)
+        return draw_counts(ax, counts, self._masses[counts], **({"label": self._when()} | style))
+
+    def _look_up(self, x: Any) -> Any:
+        """The quick way for an array of integers inside the table; None for anything else."""
+        quick = type(x) is np.ndarray and x.dtype.kind in "iu" and x.size
+        return self._masses[x] if quick and x.min() >= 0 and x.max() < len(self._masses) else None
+
+    def _tabled(self, x: Floats) -> tuple[Floats, Any]:
+        """The probabilities that `joint` gives, and which of `x` are counts at all."""
+        counts = (x >= 0) & (x == np.floor(x)) & (x < math.inf)
+        inside = counts & (x < len(self._masses))
+        return self._masses[np.where(inside, x, 0).astype(np.intp)] * inside, counts
+
+    def _pmf(self, x: Floats) -> Floats:
+        masses, counts = self._tabled(x)
+        far = counts & (x >= len(self._masses))
+        if self._extend is not None and far.any():
+            masses[far] = _read(np.exp(self._table_past(x[far].max())[0]), x[far], 0)
+        return masses
+
+    def _logpmf(self, x: Floats) -> Floats:
+        masses, counts = self._tabled(x)
+        with np.errstate(divide="ignore"):
+            logs = np.log(masses)
+        far = counts & (masses < _SMALLEST_TRUSTED)
+        if self._extend is not None and far.any():
+            size, highest = len(self._masses), x[far].max()
+            # A law with a largest count needs no table up to the count asked for.
+            bounded = highest > 16 * size and self._table(size + 1)[1] == -math.inf
+            logs[far] = _read(self._table(size if bounded else highest + 1)[0], x[far], -math.inf)
+        return logs
+
+    def _table(self, counts: float) -> LogTable:
+        assert self._extend is not None
+        table = self._far
+        if len(table[0]) < counts and table[1] > -math.inf:
+            # Some slack, so that a loop over rising counts does not solve at every step.
+            size = min(counts + min(counts / 4, 256), _LARGEST_REQUEST)
+            self._far = table = self._extend(int(size))
+        return table
+
+    def _table_past(self, count: float) -> LogTable:
+        """A table that leaves out only a negligible or underflowing part of P(n >= count)."""
+        size = int(min(count, 2 * len(self._masses)))
+        while True:
+            logs, beyond = self._table(size + 16 + size // 4)
+            tail = np.logaddexp.reduce(logs[int(min(count, len(logs))) :], initial=-math.inf)
+            if beyond <= max(tail, _LOG_UNDERFLOW) + _LOG_NEGLIGIBLE:
+                return logs, beyond
+            size = len(logs)
+
+    def _cdf(self, x: Floats) -> Floats:
+        return np.where(x < 0, 0, _read(self._below, np.maximum(x, 0), 1))
+
+    def _sf(self, x: Floats) -> Floats:
+        least = np.floor(np.maximum(x, -1)) + 1
+        tails = np.where(x < 0, 1, _read(self._above, least, 0))
+        far = (tails * math.exp(_LOG_NEGLIGIBLE) <= self._beyond) & (x < math.inf)
+        if self._extend is not None and far.any():
+            masses = np.exp(self._table_past(least[far].max())[0])
+            tails[far] = _read(np.cumsum(masses[::-1])[::-1], least[far], 0)
+        return tails
+
+    def _ppf(self, q: Floats) -> Floats:
+        counts = np.where(q == 0, -1.0, self._draw(q))  # the ends are as in SciPy
+        if self._extend is not None and (q == 1).any():
+            logs, beyond = self._table(len(self._masses) + 1)
+            if beyond > -math.inf:
+                logs, beyond = self._table_past(math.inf)
+            top = np.flatnonzero(logs > -math.inf)[-1] if beyond == -math.inf else math.inf
+            counts[q == 1] = top
+        return counts
+
+    def _draw(self, uniforms: Floats) -> Any:
+        return np.searchsorted(self._below, uniforms).astype(np.int64, copy=False)
+
+    def __repr__(self) -> str:
+        return (
+            f"<MrnaDistribution at {self._when()}: mean {self.mean():.6g}, "
+            f"std {self.std():.6g}, error {self.error:.1e}>"
+        )
+
+
+def _read(table: Floats, counts: Floats, past_the_end: float) -> Floats:
+    inside = counts < len(table)
+    return np.where(inside, table[np.where(inside, counts, 0).astype(np.intp)], past_the_end)

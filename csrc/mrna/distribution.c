@@ -1,0 +1,212 @@
+/* Chooses a cutoff and the cheapest method, and raises the cutoff until nothing is lost. */
+#include <float.h>
+
+#include "core/gene.h"
+#include "mrna/methods.h"
+
+static const double HIDDEN_TAIL = 1e-28; /* left out of a law whose extent the caller leaves open */
+static const double MAX_LOST = 1e-39;
+static const double LOST_DEPTH = 30; /* log of how far below the wanted tail the loss must lie */
+static const double MAX_RATE = 1e300;
+
+/* How far the molecules that the promoter makes reach at any time. */
+typedef struct reach {
+    double top_mean; /* their mean if it were always in its most active state */
+    double guess;    /* a cutoff that allows for bursts, which is usually enough */
+} reach;
+
+/* Widens `self` for `duration` under `gene`; `top` and `mean` are means that it carries along. */
+static cgene_status widen(reach *self, const cgene_gene *gene, double duration, double *top,
+                          double *mean)
+{
+    double occupancy[CGENE_MAX_STATES], burst = 0, average = 0;
+    double exposure = cgene_exposure(gene->mrna_decay, duration);
+    double left = exp(-gene->mrna_decay * duration);
+    cgene_status status = cgene_gene_occupancy(gene, occupancy);
+    if (status == CGENE_NO_MEMORY) return status;
+    if (gene->mrna_decay > MAX_RATE) return CGENE_LIMIT;
+    for (size_t j = 0; j < gene->states; j++) {
+        double rate = gene->transcription[j], leaving = cgene_gene_leaving_rate(gene, j);
+        if (rate > MAX_RATE || leaving > MAX_RATE) return CGENE_LIMIT;
+        if (isinf(duration) && occupancy[j] == 0) continue;
+        burst = fmax(burst, rate * cgene_exposure(gene->mrna_decay + leaving, duration));
+        average += occupancy[j] * rate;
+    }
+    *top = *top * left + cgene_gene_top_transcription(gene) * exposure;
+    *mean = *mean * left + average * exposure;
+    self->top_mean = fmax(self->top_mean, *top);
+    double spread = sqrt(200 * *mean * (1 + burst)) + 100 * burst;
+    self->guess = fmax(self->guess, *mean + spread + cgene_bulk_ceiling(fmin(*mean + burst, 1)));
+    return CGENE_OK;
+}
+
+static cgene_status find_reach(const cgene_mrna_problem *problem, reach *self)
+{
+    const cgene_experiment *experiment = &problem->experiment;
+    const cgene_gene *gene = &experiment->genes[experiment->pieces - 1];
+    double end = problem->times[problem->count - 1], top = 0, mean = 0, duration;
+    if (isinf(end)) return widen(self, gene, end, &top, &mean);
+    cgene_status status = CGENE_OK;
+    if (experiment->rest) status = widen(self, experiment->rest, INFINITY, &top, &mean);
+    cgene_clock clock = {0};
+    while (!status && cgene_clock_advance(&clock, experiment, end, &gene, &duration))
+        status = widen(self, gene, duration, &top, &mean);
+    return status;
+}
+
+/* Marks the counts that the law will hold, and returns whether its loss spares them. */
+static bool mark_counts(cgene_mrna_law *law, size_t wanted)
+{
+    const cgene_table *table = &law->table;
+    wide tail = WIDE_ZERO, last = WIDE_ZERO;
+    for (law->counts = table->counts;; law->counts--, tail = last) {
+        last = wide_plus(tail, cgene_table_column(table, law->counts - 1));
+        if (wanted ? law->counts == wanted : wide_value(last) > HIDDEN_TAIL) break;
+        if (law->counts == 1) break;
+    }
+    law->beyond = wide_plus(tail, table->lost);
+    return wide_value(table->lost) <= MAX_LOST &&
+           (!wanted || wide_log(table->lost) + LOST_DEPTH <= wide_log(last));
+}
+
+static bool underflows(const cgene_mrna_law *law)
+{
+    for (size_t n = 0; n < law->counts; n++)
+        if (cgene_table_column(&law->table, n).exponent < DBL_MIN_EXP) return true;
+    return false;
+}
+
+typedef struct attempt {
+    double made;   /* the cutoff for the molecules that the promoter makes */
+    double all;    /* and that for all molecules */
+    bool doubling; /* whether doubling is required; afterwards, whether it was used */
+} attempt;
+
+static cgene_status run(const cgene_mrna_problem *problem, attempt *self, cgene_mrna_law *laws,
+                        cgene_monitor *monitor)
+{
+    const cgene_experiment *experiment = &problem->experiment;
+    for (size_t i = 0; i < problem->count; i++) cgene_table_free(&laws[i].table);
+    if (!(self->made <= MAX_COUNTS)) return CGENE_LIMIT;
+    if (isinf(problem->times[0])) {
+        const cgene_gene *gene = &experiment->genes[experiment->pieces - 1];
+        if (cgene_steady_cost(gene, self->made) > MAX_NANOSECONDS) return CGENE_LIMIT;
+        self->doubling = true;
+        laws->rounding = 4 * DBL_EPSILON * self->made * (double)(gene->states + 2);
+        return cgene_steady_table(gene, (size_t)self->made, &laws->table,
+                                  (cgene_watch){monitor, 0});
+    }
+    if (experiment->rest && cgene_steady_cost(experiment->rest, self->made) > MAX_NANOSECONDS)
+        return CGENE_LIMIT;
+    const double too_quick_to_compare = 2e5;
+    double stepping = self->doubling ? INFINITY : cgene_uniformization_cost(problem, self->all);
+    double doubling =
+        stepping < too_quick_to_compare ? INFINITY : cgene_doubling_cost(problem, self->made);
+    if (fmin(stepping, doubling) > MAX_NANOSECONDS) return CGENE_LIMIT;
+    self->doubling = doubling < stepping;
+    return self->doubling ? cgene_double_up(problem, (size_t)self->made, laws, monitor)
+                          : cgene_uniformize(problem, (size_t)self->all, laws, monitor);
+}
+
+cgene_status cgene_mrna_solve(const cgene_mrna_problem *problem, cgene_mrna_law *laws,
+                              cgene_monitor *monitor)
+{
+    reach made = {.guess = 2};
+    cgene_status status = find_reach(problem, &made);
+    if (status) return status;
+    if (isnan(made.top_mean)) return CGENE_LIMIT;
+    const cgene_count_law *start = &problem->start;
+    bool steady = isinf(problem->times[0]), wide_numbers = false;
+    double wanted = (double)problem->wanted, ceiling = cgene_bulk_ceiling(made.top_mean);
+    double bulk = fmax(2, fmin(made.guess, ceiling));
+    double initial = steady ? 0 : cgene_survivor_counts(start, 0, 0) - 1;
+    /* Between the peaks of an arbitrary start, the tail of what is made shows. */
+    double base = fmax(steady ? 0 : (double)start->width, wanted);
+    /* Given the promoter's path, the molecules that are gone by the end are a Poisson number,
+     * whatever the final count. So this cutoff is enough, however much passes it. */
+    double enough = wanted + fmax(2, ceiling);
+    double cutoff = ceil(fmax(bulk, base + fmin(bulk, 30 + base / 4)));
+    if (base <= 1) cutoff = ceil(bulk);
+    for (;;) {
+        attempt next = {cutoff, cutoff + initial, wide_numbers};
+        if ((status = run(problem, &next, laws, monitor))) return status;
+        bool spared = true;
+        for (size_t i = 0; i < problem->count; i++)
+            spared &= mark_counts(&laws[i], problem->wanted);
+        if (problem->deep && !next.doubling && underflows(laws))
+            wide_numbers = true;
+        else if (spared || (wanted && cutoff >= enough))
+            return CGENE_OK;
+        else
+            cutoff = ceil(wanted ? fmin(1.5 * cutoff + 8, enough) : 1.5 * cutoff + 8);
+    }
+}
+
+void cgene_mrna_law_joint(const cgene_mrna_law *law, double *joint)
+{
+    for (size_t j = 0; j < law->table.rows; j++) {
+        const wide *row = cgene_table_row(&law->table, j).entries;
+        for (size_t n = 0; n < law->counts; n++) *joint++ = wide_value(row[n]);
+    }
+}
+
+void cgene_mrna_law_log_pmf(const cgene_mrna_law *law, double *log_pmf)
+{
+    for (size_t n = 0; n < law->counts; n++)
+        log_pmf[n] = wide_log(cgene_table_column(&law->table, n));
+}
+
+static cgene_status from_one_cell(const cgene_gene *gene, double t, cgene_state cell, size_t counts,
+                                  double *joint, cgene_monitor *monitor)
+{
+    double occupancy[CGENE_MAX_STATES] = {0};
+    if (isinf(t)) {
+        cgene_status status = cgene_gene_occupancy(gene, occupancy);
+        if (status) return status;
+        if (gene->mrna_decay == 0) return CGENE_NO_STEADY_STATE;
+    } else
+        occupancy[cell.promoter] = 1;
+    cgene_mrna_problem problem = {
+        .experiment = {gene->states, 1, gene, &(double){0}, occupancy, NULL},
+        .start = {.first = (double)cell.mrna, .width = 1, .pmf = &(double){1}},
+        .count = 1,
+        .times = &t,
+        .wanted = counts,
+    };
+    cgene_mrna_law law = {0};
+    cgene_status status = cgene_mrna_solve(&problem, &law, monitor);
+    if (!status) cgene_mrna_law_joint(&law, joint);
+    cgene_table_free(&law.table);
+    return status;
+}
+
+cgene_status cgene_mrna_distribution(const cgene_gene *gene, double t, const cgene_state *start,
+                                     size_t counts, double *joint)
+{
+    cgene_status status = cgene_request_check(gene, t, start);
+    if (status || !counts) return status;
+    if (!joint) return CGENE_BAD_ARGUMENT;
+    return from_one_cell(gene, t, start ? *start : (cgene_state){0}, counts, joint, NULL);
+}
+
+/* Each further molecule at the start either survives or does not. */
+cgene_status cgene_mrna_transitions(const cgene_gene *gene, double dt, size_t counts,
+                                    double *result, cgene_monitor *monitor)
+{
+    size_t size = gene->states * counts;
+    double kept = exp(-gene->mrna_decay * dt), gone = -expm1(-gene->mrna_decay * dt);
+    for (size_t j = 0; j < gene->states; j++) {
+        double *law = result + j * counts * size;
+        cgene_state cell = {.promoter = (int32_t)j};
+        cgene_status status = from_one_cell(gene, dt, cell, counts, law, monitor);
+        if (status) return status;
+        for (size_t row = gene->states; row < size; row++) {
+            double *after = law + row * counts, *before = after - size;
+            after[0] = gone * before[0];
+            for (size_t n = 1; n < counts; n++) after[n] = gone * before[n] + kept * before[n - 1];
+            if (cgene_interrupted(monitor, (double)counts, (double)j / (double)gene->states))
+                return CGENE_INTERRUPTED;
+        }
+    }
+    return CGENE_OK;
+}

@@ -1,0 +1,229 @@
+/* Repeated doubling of a short interval, at a cost logarithmic in time and in stiffness.
+ *
+ * Molecules decay independently. So the count after an interval is the count before it, thinned,
+ * plus what the promoter made meanwhile. Row i * K + j of a "yield" holds the law of the latter
+ * for a promoter that goes from state i to j; a yield followed by itself is that of twice the
+ * time. All of it is in wide numbers, which reach any tail. */
+#include <float.h>
+
+#include "core/gene.h"
+#include "mrna/methods.h"
+
+enum { SHORT_JUMPS = 30 };      /* in the shortest interval, which holds one on average */
+static const double DEPTH = 45; /* of the tail that a yield leaves out, given any outcome */
+
+typedef struct plan {
+    double rate; /* of switches and births */
+    int levels;  /* the doublings */
+    double duration, cutoff;
+} plan;
+
+static plan make_plan(const cgene_gene *gene, double duration, double cutoff)
+{
+    plan self = {.duration = duration, .cutoff = cutoff};
+    for (size_t j = 0; j < gene->states; j++)
+        self.rate = fmax(self.rate, cgene_gene_leaving_rate(gene, j) + gene->transcription[j]);
+    /* A cell that ends far out in a tail has had to hurry. */
+    double hurry = cutoff + SHORT_JUMPS + (double)gene->states;
+    double physical = log2(self.rate + gene->mrna_decay * hurry) + log2(duration);
+    self.levels = (int)ceil(fmin(fmax(physical, log2(hurry)), 1e4)) + 1;
+    return self;
+}
+
+static double yield_counts(const plan *self, int level)
+{
+    return level > 60 ? self->cutoff
+                      : fmin(self->cutoff, cgene_poisson_ceiling(ldexp(1, level), DEPTH));
+}
+
+static double convolution_cost(double a, double b) { return 200 + 15 * (a + b) + 0.015 * a * b; }
+
+static double yield_cost(const cgene_gene *gene, double duration, double cutoff)
+{
+    double states = (double)gene->states, pairs = states * states;
+    if (gene->states == 1) return 20 * cutoff;
+    plan self = make_plan(gene, duration, cutoff);
+    double cost = 2500 * pairs * (states + 3), top = cgene_gene_top_transcription(gene);
+    for (int level = 0; level < self.levels; level++) {
+        /* Far from the bulk, only a narrow band of the terms of a convolution matters. */
+        double counts = yield_counts(&self, level), h = ldexp(duration, level - self.levels);
+        double bulk = top * cgene_exposure(gene->mrna_decay, h) * exp(-gene->mrna_decay * h);
+        double band = fmin(counts, 4 * bulk + 100 * sqrt(counts) + counts / 10);
+        cost += pairs * (states + 1) * convolution_cost(counts, band);
+    }
+    return cost;
+}
+
+double cgene_doubling_cost(const cgene_mrna_problem *problem, double cutoff)
+{
+    const cgene_experiment *experiment = &problem->experiment;
+    const cgene_gene *gene;
+    cgene_clock clock = {0};
+    double states = (double)experiment->states, width = (double)problem->start.width;
+    double cost = 0, entries = 0, decay = 0, held = experiment->rest ? cutoff : 1, duration;
+    for (size_t i = 0; i < problem->count; i++) {
+        while (cgene_clock_advance(&clock, experiment, problem->times[i], &gene, &duration)) {
+            cost += yield_cost(gene, duration, cutoff);
+            cost += states * (states + 1) * convolution_cost(held, cutoff);
+            decay += gene->mrna_decay * duration;
+            held = cutoff;
+            if (cost > MAX_NANOSECONDS) return INFINITY;
+        }
+        double survivors = cgene_survivor_counts(&problem->start, decay, problem->wanted);
+        if (survivors > MAX_COUNTS + 2.0 * problem->wanted) return INFINITY;
+        cost += convolution_cost(width, width) + states * convolution_cost(survivors, cutoff);
+        entries += states * (survivors + cutoff);
+    }
+    return fmax(entries, 3 * states * states * cutoff) > MAX_TABLE_ENTRIES ? INFINITY : cost;
+}
+
+static void add_scaled(size_t count, wide *sum, const wide *terms, wide scale)
+{
+    if (scale.mantissa == 0) return;
+    for (size_t n = 0; n < count; n++) sum[n] = wide_plus(sum[n], wide_times(terms[n], scale));
+}
+
+/* One more term of the series of exp((G + r I) h), where G is the generator, and r is large enough
+ * to leave no entry negative. `before` and `after` are K rows, and `h` is divided by the order. */
+static void next_term(const cgene_gene *gene, double rate, wide h, size_t order, size_t counts,
+                      const wide *before, wide *after)
+{
+    size_t states = gene->states, used = order < counts ? order : counts;
+    for (size_t at = 0; at < states * counts; at++) after[at] = WIDE_ZERO;
+    wide death = wide_times(wide_of(gene->mrna_decay), h);
+    for (size_t j = 0; j < states; j++) {
+        const wide *source = before + j * counts;
+        wide *row = after + j * counts, birth = wide_times(wide_of(gene->transcription[j]), h);
+        double idle = rate - (cgene_gene_leaving_rate(gene, j) + gene->transcription[j]);
+        add_scaled(used < counts ? used : used - 1, row + 1, source, birth);
+        for (size_t n = 0; n < used; n++) {
+            wide stay = wide_times(wide_of(idle + gene->mrna_decay * (double)(counts - 1 - n)), h);
+            add_scaled(1, row + n, source + n, stay);
+            if (n) add_scaled(1, row + n - 1, source + n, wide_times(death, wide_of((double)n)));
+        }
+        for (size_t to = 0; to < states; to++)
+            add_scaled(used, after + to * counts, source,
+                       wide_times(wide_of(gene->switching[j * states + to]), h));
+    }
+}
+
+static cgene_status short_yield(const cgene_gene *gene, const plan *self, cgene_table *yield,
+                                cgene_watch watch)
+{
+    size_t states = gene->states, counts = SHORT_JUMPS + 1, size = states * counts;
+    cgene_table terms = {0};
+    cgene_status status = cgene_table_init(yield, states * states, counts);
+    if (!status) status = cgene_table_init(&terms, 2, size);
+    for (size_t i = 0; !status && i < states; i++) {
+        wide *sum = yield->entries + i * size;
+        sum[i * counts] = WIDE_ONE;
+        memcpy(terms.entries, sum, size * sizeof *sum);
+        for (size_t order = 1; order <= SHORT_JUMPS; order++) {
+            wide *term = terms.entries + order % 2 * size;
+            wide h = wide_over(wide_scaled(self->duration, -self->levels), wide_of((double)order));
+            next_term(gene, self->rate, h, order, counts, terms.entries + (1 - order % 2) * size,
+                      term);
+            add_scaled(size, sum, term, WIDE_ONE);
+        }
+        cgene_table_normalise(yield, i * states, states);
+        if (cgene_interrupted(watch.monitor, 2500.0 * states * (states + 3), watch.done))
+            status = CGENE_INTERRUPTED;
+    }
+    cgene_table_free(&terms);
+    return status;
+}
+
+/* Takes each group of K rows in `table`, already thinned, through one more interval. What passes
+ * the cutoff goes to `lost`, but what passes a smaller `counts` never mattered. */
+static cgene_status follow(cgene_table *table, const cgene_table *yield, size_t states,
+                           size_t counts, size_t cutoff, cgene_watch watch)
+{
+    cgene_table next;
+    cgene_status status = cgene_table_init(&next, table->rows, counts);
+    next.lost = wide_plus(table->lost, yield->lost);
+    for (size_t group = 0; !status && group < table->rows; group += states) {
+        for (size_t path = 0; !status && path < states * states; path++) {
+            cgene_row before = cgene_table_row(table, group + path / states);
+            cgene_row made = cgene_table_row(yield, path);
+            cgene_row after = cgene_table_row(&next, group + path % states);
+            status = cgene_convolve(before, made, after, watch);
+            next.lost = wide_plus(next.lost, cgene_convolution_beyond(before, made, cutoff));
+        }
+        /* Otherwise each doubling would double the rounding error of the total. */
+        if (!status) cgene_table_normalise(&next, group, states);
+    }
+    cgene_table_replace(table, &next);
+    return status;
+}
+
+static cgene_status poisson_yield(const cgene_gene *gene, double duration, size_t cutoff,
+                                  cgene_table *yield)
+{
+    cgene_status status = cgene_table_init(yield, 1, cutoff);
+    if (status) return status;
+    wide exposure = wide_of(cgene_exposure(gene->mrna_decay, duration));
+    cgene_fill_poisson(cgene_table_row(yield, 0),
+                       wide_times(wide_of(gene->transcription[0]), exposure));
+    yield->lost = wide_times(yield->entries[cutoff - 1], wide_of((double)cutoff));
+    return CGENE_OK;
+}
+
+static cgene_status find_yield(const cgene_gene *gene, double duration, size_t cutoff,
+                               cgene_table *yield, cgene_watch watch)
+{
+    if (gene->states == 1) return poisson_yield(gene, duration, cutoff, yield);
+    plan self = make_plan(gene, duration, (double)cutoff);
+    cgene_status status = short_yield(gene, &self, yield, watch);
+    for (int level = 0; !status && level < self.levels; level++) {
+        double decay = gene->mrna_decay * ldexp(duration, level - self.levels);
+        cgene_table first;
+        if ((status = cgene_table_init(&first, yield->rows, yield->counts))) break;
+        memcpy(first.entries, yield->entries, first.rows * first.counts * sizeof(wide));
+        /* A cell that passed the cutoff many lifetimes ago shows no trace of it. */
+        first.lost = decay < DEPTH ? yield->lost : WIDE_ZERO;
+        size_t counts = (size_t)yield_counts(&self, level + 1);
+        status = cgene_table_thin(&first, decay, watch);
+        if (!status) status = follow(&first, yield, gene->states, counts, cutoff, watch);
+        cgene_table_replace(yield, &first);
+    }
+    return status;
+}
+
+static cgene_status advance(cgene_table *made, const cgene_gene *gene, double duration,
+                            size_t cutoff, cgene_watch watch)
+{
+    cgene_table yield = {0};
+    cgene_status status = find_yield(gene, duration, cutoff, &yield, watch);
+    if (!status) status = cgene_table_thin(made, gene->mrna_decay * duration, watch);
+    if (!status) status = follow(made, &yield, gene->states, cutoff, cutoff, watch);
+    cgene_table_free(&yield);
+    return status;
+}
+
+cgene_status cgene_double_up(const cgene_mrna_problem *problem, size_t cutoff, cgene_mrna_law *laws,
+                             cgene_monitor *monitor)
+{
+    const cgene_experiment *experiment = &problem->experiment;
+    cgene_watch watch = {monitor, 0};
+    cgene_table made = {0};
+    cgene_status status = cgene_promoter_table(experiment, cutoff, &made, watch);
+    const cgene_gene *gene;
+    cgene_clock clock = {0};
+    double decay = 0, levels = 1, duration;
+    for (size_t i = 0; !status && i < problem->count; i++) {
+        while (!status &&
+               cgene_clock_advance(&clock, experiment, problem->times[i], &gene, &duration)) {
+            status = advance(&made, gene, duration, cutoff, watch);
+            decay += gene->mrna_decay * duration;
+            levels += make_plan(gene, duration, (double)cutoff).levels;
+            watch.done = clock.now / problem->times[problem->count - 1];
+        }
+        cgene_table *law = &laws[i].table;
+        if (!status)
+            status =
+                cgene_add_survivors(&made, &problem->start, decay, problem->wanted, law, watch);
+        laws[i].rounding = 4 * DBL_EPSILON * (levels * (double)cutoff + (double)law->counts);
+    }
+    cgene_table_free(&made);
+    return status;
+}

@@ -1,0 +1,50 @@
+/* The three ways to the joint law of promoter and mRNA. Each takes a cutoff, the number of counts
+ * it may hold, and reports in `lost` what that cost. Costs are rough nanoseconds, and infinite
+ * where the method cannot be used. On failure the caller frees the tables. */
+#ifndef CGENE_MRNA_METHODS_H
+#define CGENE_MRNA_METHODS_H
+
+#include "mrna/distribution.h"
+
+#define MAX_NANOSECONDS 3e10
+enum { MAX_COUNTS = 1 << 22, MAX_TABLE_ENTRIES = 1 << 25 };
+
+/* A count that a Poisson variable reaches with probability below exp(-depth) (Chernoff). */
+double cgene_poisson_ceiling(double mean, double depth);
+
+/* The same, at a depth that no result can see. */
+static inline double cgene_bulk_ceiling(double mean) { return cgene_poisson_ceiling(mean, 97); }
+
+/* The integral of exp(-rate * s) from 0 to `duration`. */
+static inline double cgene_exposure(double rate, double duration)
+{
+    return rate * duration > 1e-16 ? -expm1(-rate * duration) / rate : duration;
+}
+
+/* Adds to the counts of `made` what is left of `start`, whose molecules each survive with
+ * probability exp(-decay). The sum reaches past its bulk, and well past `wanted`. */
+cgene_status cgene_add_survivors(const cgene_table *made, const cgene_count_law *start,
+                                 double decay, size_t wanted, cgene_table *sum, cgene_watch watch);
+
+/* The number of counts over which it spreads the survivors. */
+double cgene_survivor_counts(const cgene_count_law *start, double decay, size_t wanted);
+
+double cgene_steady_cost(const cgene_gene *gene, double cutoff);
+cgene_status cgene_steady_table(const cgene_gene *gene, size_t cutoff, cgene_table *table,
+                                cgene_watch watch);
+
+/* The joint law at time 0 without the molecules of `problem->start`. */
+cgene_status cgene_promoter_table(const cgene_experiment *experiment, size_t cutoff,
+                                  cgene_table *table, cgene_watch watch);
+
+/* Entries below the range of doubles come out as zero. */
+double cgene_uniformization_cost(const cgene_mrna_problem *problem, double cutoff);
+cgene_status cgene_uniformize(const cgene_mrna_problem *problem, size_t cutoff,
+                              cgene_mrna_law *laws, cgene_monitor *monitor);
+
+/* Here the cutoff leaves out the molecules of `problem->start`. */
+double cgene_doubling_cost(const cgene_mrna_problem *problem, double cutoff);
+cgene_status cgene_double_up(const cgene_mrna_problem *problem, size_t cutoff, cgene_mrna_law *laws,
+                             cgene_monitor *monitor);
+
+#endif

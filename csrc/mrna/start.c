@@ -1,0 +1,87 @@
+/* The law at time 0, and what becomes of the molecules that were there. */
+#include "mrna/methods.h"
+
+double cgene_poisson_ceiling(double mean, double depth)
+{
+    if (mean == 0) return 1;
+    double n = mean + sqrt(2 * mean * depth) + depth;
+    /* Newton's method nears the root of this convex function from above. */
+    for (int i = 0; i < 3 && mean < 1e9; i++) n = (n - mean + depth) / (log(n) - log(mean));
+    return ceil(n) + 1;
+}
+
+static double binomial_counts(const cgene_count_law *start, double decay, size_t wanted)
+{
+    return fmin(start->first + 1, cgene_bulk_ceiling(start->first * exp(-decay)) + 2.0 * wanted);
+}
+
+static double poisson_counts(const cgene_count_law *start, double decay, size_t wanted)
+{
+    return start->poisson > 0 ? cgene_bulk_ceiling(start->poisson * exp(-decay)) + 2.0 * wanted : 1;
+}
+
+double cgene_survivor_counts(const cgene_count_law *start, double decay, size_t wanted)
+{
+    return binomial_counts(start, decay, wanted) + poisson_counts(start, decay, wanted) +
+           (double)start->width - 2;
+}
+
+/* Adds the count in `part` to that in `total`, and frees `part`. */
+static cgene_status absorb(cgene_table *total, cgene_table *part, cgene_watch watch)
+{
+    cgene_table sum;
+    cgene_status status = cgene_table_init(&sum, 1, total->counts + part->counts - 1);
+    if (!status)
+        status = cgene_convolve(cgene_table_row(total, 0), cgene_table_row(part, 0),
+                                cgene_table_row(&sum, 0), watch);
+    cgene_table_replace(total, &sum);
+    cgene_table_free(part);
+    return status;
+}
+
+static cgene_status find_survivors(const cgene_count_law *start, double decay, size_t wanted,
+                                   cgene_table *survivors, cgene_watch watch)
+{
+    cgene_table part;
+    cgene_status status = cgene_table_init(survivors, 1, start->width);
+    if (status) return status;
+    for (size_t n = 0; n < start->width; n++) survivors->entries[n] = wide_of(start->pmf[n]);
+    if (start->width > 1 && (status = cgene_table_thin(survivors, decay, watch))) return status;
+    if (start->first > 0) {
+        status = cgene_table_init(&part, 1, (size_t)binomial_counts(start, decay, wanted));
+        if (status) return status;
+        cgene_fill_survivors(cgene_table_row(&part, 0), start->first, decay);
+        if ((status = absorb(survivors, &part, watch))) return status;
+    }
+    if (start->poisson == 0) return CGENE_OK;
+    status = cgene_table_init(&part, 1, (size_t)poisson_counts(start, decay, wanted));
+    if (status) return status;
+    wide mean = wide_times(wide_of(start->poisson), wide_exp(-decay));
+    cgene_fill_poisson(cgene_table_row(&part, 0), mean);
+    return absorb(survivors, &part, watch);
+}
+
+cgene_status cgene_promoter_table(const cgene_experiment *experiment, size_t cutoff,
+                                  cgene_table *table, cgene_watch watch)
+{
+    if (experiment->rest) return cgene_steady_table(experiment->rest, cutoff, table, watch);
+    cgene_status status = cgene_table_init(table, experiment->states, 1);
+    for (size_t j = 0; !status && j < experiment->states; j++)
+        table->entries[j] = wide_of(experiment->occupancy[j]);
+    return status;
+}
+
+cgene_status cgene_add_survivors(const cgene_table *made, const cgene_count_law *start,
+                                 double decay, size_t wanted, cgene_table *sum, cgene_watch watch)
+{
+    cgene_table survivors;
+    cgene_status status = find_survivors(start, decay, wanted, &survivors, watch);
+    size_t counts = made->counts + survivors.counts - 1;
+    if (!status) status = cgene_table_init(sum, made->rows, counts > wanted ? counts : wanted);
+    for (size_t j = 0; !status && j < made->rows; j++)
+        status = cgene_convolve(cgene_table_row(made, j), cgene_table_row(&survivors, 0),
+                                cgene_table_row(sum, j), watch);
+    sum->lost = made->lost;
+    cgene_table_free(&survivors);
+    return status;
+}
