@@ -79,6 +79,13 @@ class Initial(Immutable):
             return self.protein, 0.0
         return float(self.protein.mean()), float(self.protein.var())
 
+    def _without_protein(self) -> "Initial":
+        if isinstance(self.protein, float) and self.protein == 0:
+            return self
+        start = Initial.__new__(Initial)
+        start.__dict__.update(vars(self), protein=0.0)
+        return start
+
     def _key(self) -> tuple[Any, ...]:
         parts = self.promoter, self.mrna, self.protein
         return tuple(tuple(x.tolist()) if isinstance(x, np.ndarray) else x for x in parts)

@@ -1,0 +1,66 @@
+"""A protein distribution held as a piecewise polynomial and a list of point masses."""
+
+import numpy as np
+
+from cgene._checks import Floats, read_only
+from cgene._native import spectral
+from cgene._results.protein import ProteinDistribution
+
+
+class TabulatedProtein(ProteinDistribution):
+    lost_mass = 0.0
+
+    def __init__(
+        self,
+        t: float,
+        rows: Floats,
+        shifts: Floats,
+        atoms: Floats,
+        error: float,
+        moments: tuple[float, float],
+    ) -> None:
+        """`rows` and `atoms` are moved up by a level drawn from the pairs in `shifts`."""
+        self.t, self.error = t, error
+        self._mean, self._var = moments
+        self._atoms = _shifted(atoms, shifts)
+        running = self._atoms.copy()
+        running[:, 1] = self._atoms[:, 1].cumsum()
+        self._table = rows, shifts, running
+
+    @property
+    def atoms(self) -> Floats:
+        return read_only(self._atoms)
+
+    def mean(self) -> float:
+        return self._mean
+
+    def var(self) -> float:
+        return self._var
+
+    def _cdf(self, x: Floats) -> Floats:
+        return spectral.cdf(self._table, x)
+
+    def _pdf(self, x: Floats) -> Floats:
+        return spectral.pdf(self._table, x)
+
+    def _ppf(self, q: Floats) -> Floats:
+        return spectral.ppf(self._table, q)
+
+    def _joint_histogram(self, edges: Floats) -> Floats:
+        raise ValueError(
+            "Spectral() gives the law of protein alone; for the joint law with mRNA, "
+            "pass solver=Transfer(steps)"
+        )
+
+
+def merge_atoms(levels: Floats, masses: Floats) -> Floats:
+    """Rows of (level, mass) in rising order, one for each distinct level."""
+    distinct, positions = np.unique(levels, return_inverse=True)
+    return np.column_stack([distinct, np.bincount(positions, masses, len(distinct))])
+
+
+def _shifted(atoms: Floats, shifts: Floats) -> Floats:
+    if len(atoms) == 0 or (len(shifts) == 1 and shifts[0, 0] == 0 and atoms[-1, 0] > 0):
+        return atoms
+    levels = np.add.outer(shifts[:, 0], atoms[:, 0])
+    return merge_atoms(levels.ravel(), np.outer(shifts[:, 1], atoms[:, 1]).ravel())

@@ -1,0 +1,148 @@
+"""The exact protein distribution, from its Fourier transform."""
+
+import bisect
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from cgene import _checks
+from cgene._errors import LimitError, warn_inaccurate
+from cgene._moments import moments
+from cgene._native.spectral import Inversion
+from cgene._results.protein import ProteinDistribution
+from cgene._results.tabulated import TabulatedProtein
+from cgene._schedule import Schedule
+from cgene._starts import Initial, Start, SteadyState, steady_occupancy
+from cgene._work import run
+from cgene.solvers._base import ProteinSolver
+from cgene.solvers._spectral_atoms import atoms_after_pauses
+from cgene.solvers._spectral_start import initial_level
+
+if TYPE_CHECKING:
+    from cgene._native.spectral import Trouble
+
+_NANOSECONDS_WORTH_SHARING = 2e6
+_EMPTY = Initial()
+
+
+@dataclass(frozen=True)
+class Spectral(ProteinSolver):
+    """The exact law of protein at any time or at steady state; the default.
+
+    Integrates the equations for E exp(i omega m) and inverts them. It picks its own range,
+    frequencies and steps, takes point masses out exactly, and zooms in on kinks and poles.
+
+    Parameters
+    ----------
+    tol : float
+        The largest error wanted in any `cdf` value. A result that misses it warns.
+
+    Examples
+    --------
+    >>> import cgene
+    >>> gene = cgene.Telegraph(0.5, 0.5, 20, translation=2, protein_decay=0.1)
+    >>> cgene.protein_distribution(gene, 10, solver=Spectral(tol=1e-9)).error < 1e-9
+    True
+    """
+
+    __module__ = "cgene.solvers"
+
+    tol: float = 1e-6
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "tol", _checks.real("tol", self.tol))
+        if not 0 < self.tol < 1:
+            raise ValueError(f"tol must be between 0 and 1, not {self.tol}")
+
+    def _solve(
+        self, schedule: Schedule, times: list[float], start: Start, threads: int
+    ) -> list[ProteinDistribution]:
+        problems = []
+        if finite := times[: bisect.bisect_left(times, math.inf)]:
+            problems.append(_Problem(self.tol, schedule, finite, start, threads))
+        if times[-1] == math.inf:
+            steady = SteadyState(schedule.genes[-1])
+            problems.append(_Problem(self.tol, schedule, [math.inf], steady, threads))
+        results: list[ProteinDistribution] = []
+        for problem in problems:
+            results += run(problem.solve, range(len(problem.times)), "protein")
+        if misses := [miss for problem in problems for miss in problem.misses]:
+            more = f" It is missed at {len(misses) - 1} other times too." if misses[1:] else ""
+            warn_inaccurate(max(misses)[1] + more)
+        return results
+
+
+class _Problem:
+    """One start, solved at rising times. Each time carries on from the work for the last."""
+
+    def __init__(
+        self, tol: float, schedule: Schedule, times: list[float], start: Start, threads: int
+    ) -> None:
+        self.tol, self.schedule, self.times, self.start = tol, schedule, times, start
+        self.threads = threads
+        if isinstance(start, SteadyState):
+            self.occupancy = steady_occupancy(start.gene, protein=True)
+            self.prehistory, self.initial = [(start.gene, math.inf)], _EMPTY
+        else:
+            self.occupancy = start._occupancy(schedule.states)
+            self.prehistory, self.initial = [], start
+            start = start._without_protein()
+        self.level = initial_level(self.initial.protein, min(max(tol, 1e-12), 1e-3) / 50)
+        self.level_mean, self.level_var = self.initial._protein_moments()
+        made = moments(schedule, times, start)
+        self.means, self.variances = made.protein_mean.tolist(), made.protein_var.tolist()
+        self.inversion = Inversion(tol)
+        self.previous_pieces = 0
+        self.misses: list[tuple[float, str]] = []
+
+    def solve(self, index: int) -> ProteinDistribution:
+        t, mean, var = self.times[index], self.means[index], self.variances[index]
+        since_start = list(self.schedule._pieces(0.0, t))[::-1] if t < math.inf else []
+        survival = math.exp(-sum(gene.protein_decay * length for gene, length in since_start))
+        level = self.level.decayed(survival)
+        pieces = since_start + self.prehistory or [(self.schedule.genes[0], 0.0)]
+        atoms = None if len(level.panels) else atoms_after_pauses(pieces, self.start)
+        continues = 0 < len(since_start) == self.previous_pieces
+        self.previous_pieces = len(since_start)
+        try:
+            self.inversion.begin(
+                *(pieces, self.occupancy, self.initial._counts, level.panels, atoms),
+                *(mean, math.sqrt(var), continues, index + 1 < len(self.times)),
+            )
+            self._take_samples()
+            rows, atoms, error, trouble = self.inversion.finish()
+        except LimitError:
+            raise LimitError(
+                f"Spectral() cannot resolve the protein at t = {t:g}, with mean {mean:.3g} and "
+                f"deviation {math.sqrt(var):.3g}, in reasonable work; moments() gives those exactly, "
+                "and simulate() takes any number of states"
+            ) from None
+        summary = mean + survival * self.level_mean, var + survival**2 * self.level_var
+        result = TabulatedProtein(t, rows, level.shifts, atoms, error + level.error, summary)
+        if result.error > self.tol:
+            self.misses.append((result.error, _explain(result, self.tol, trouble, level.shifts)))
+        return result
+
+    def _take_samples(self) -> None:
+        worth_sharing = _NANOSECONDS_WORTH_SHARING if self.threads > 1 else math.inf
+        while count := self.inversion.advance(worth_sharing):
+            share = -(-count // (2 * self.threads))
+            shares = [range(i, min(i + share, count)) for i in range(0, count, share)]
+            list(run(self.inversion.evaluate, shares, "protein", self.threads))
+            self.inversion.absorb()
+
+
+def _explain(
+    result: ProteinDistribution, tol: float, trouble: "Trouble", shifts: _checks.Floats
+) -> str:
+    windows, first, last, width, elsewhere = trouble
+    text = (
+        f"the protein CDF ({result._when()}) may be off by {result.error:.1e}, above tol={tol:g}."
+    )
+    if not windows or elsewhere > tol:
+        return text
+    first, last = first + shifts[0, 0], last + shifts[-1, 0]
+    return (
+        f"{text} That is only beside {windows} sharp feature(s) from level {first:.6g} to "
+        f"{last:.6g}, over a total width of {width:.1e}; elsewhere the error is {elsewhere:.1e}."
+    )

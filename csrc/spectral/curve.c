@@ -1,0 +1,76 @@
+#include "spectral/curve.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "core/memory.h"
+
+/* Adds the quintic through `left` and the knot after it, at the level of `target`. */
+static void add_interpolated(const cgene_knot *left, cgene_knot *target)
+{
+    const cgene_knot *right = left + 1;
+    double h = right->level - left->level, t = (target->level - left->level) / h;
+    double c1 = h * left->slope, c2 = h * h * left->bend / 2;
+    double value = right->value - left->value - c1 - c2;
+    double slope = h * right->slope - c1 - 2 * c2, bend = h * h * right->bend / 2 - c2;
+    double c3 = 10 * value - 4 * slope + bend, c4 = -15 * value + 7 * slope - 2 * bend;
+    double c5 = 6 * value - 3 * slope + bend;
+    target->value += left->value + t * (c1 + t * (c2 + t * (c3 + t * (c4 + t * c5))));
+    target->slope += (c1 + t * (2 * c2 + t * (3 * c3 + t * (4 * c4 + t * 5 * c5)))) / h;
+    target->bend += (2 * c2 + t * (6 * c3 + t * (12 * c4 + t * 20 * c5))) / (h * h);
+}
+
+cgene_status cgene_curve_refine(cgene_curve *curve, cgene_curve *detail, double step)
+{
+    cgene_knot *merged = cgene_allocate(curve->count + detail->count, sizeof *merged);
+    if (!merged) return CGENE_NO_MEMORY;
+    size_t count = 0, old = 0, piece = 0;
+    for (size_t i = 0; i < detail->count; i++) {
+        cgene_knot *knot = detail->knot + i;
+        while (piece + 2 < curve->count && curve->knot[piece + 1].level <= knot->level) piece++;
+        add_interpolated(curve->knot + piece, knot);
+        /* Old knots stay only a step clear of new ones, so that no piece is a sliver. */
+        for (; old < curve->count && curve->knot[old].level < knot->level + step; old++)
+            if (curve->knot[old].level <= knot->level - step) merged[count++] = curve->knot[old];
+        merged[count++] = *knot;
+    }
+    memcpy(merged + count, curve->knot + old, (curve->count - old) * sizeof *merged);
+    cgene_release(curve->knot);
+    *curve = (cgene_curve){count + curve->count - old, merged};
+    return CGENE_OK;
+}
+
+static double clamp(double x, double low, double high)
+{
+    return x < low ? low : x > high ? high : x;
+}
+
+static void set_rise(cgene_row *row, const cgene_knot *left, double total)
+{
+    const cgene_knot *right = left + 1;
+    double h = right->level - left->level;
+    double wanted[4] = {h * left->slope / 5, h * (2 * left->slope / 5 + h * left->bend / 20),
+                        total - h * (2 * right->slope / 5 - h * right->bend / 20),
+                        total - h * right->slope / 5};
+    for (int i = 0; i < 4; i++) row->rise[i] = clamp(wanted[i], i ? row->rise[i - 1] : 0, total);
+    row->rise[4] = total;
+}
+
+/* A running maximum is no further from a rising truth than the curve was. */
+size_t cgene_curve_finish(const cgene_curve *curve, double mass, cgene_row *rows, double *error)
+{
+    const cgene_knot *knot = curve->knot, *last = knot + curve->count - 1;
+    while (knot + 1 < last && knot->level < 0) knot++;
+    *error = fmax(*error, fmax(fabs(knot->value), fabs(last->value - mass)));
+    size_t count = 0;
+    double value = 0;
+    for (; knot < last && value < mass; knot++) {
+        double next = knot + 1 == last ? mass : clamp(knot[1].value, value, mass);
+        if (next == 0) continue;
+        rows[count] = (cgene_row){.level = knot->level, .value = value};
+        set_rise(rows + count++, knot, next - value);
+        value = next;
+    }
+    rows[count] = (cgene_row){.level = knot->level, .value = mass};
+    return count + 1;
+}

@@ -1,0 +1,31 @@
+/* The continuous part of a CDF: quintic pieces between knots, refined band by band. */
+#ifndef CGENE_CURVE_H
+#define CGENE_CURVE_H
+
+#include "cgene.h"
+
+typedef struct {
+    double level, value, slope, bend;
+    double unresolved; /* bounds the error that higher frequencies would mend */
+} cgene_knot;
+
+typedef struct {
+    size_t count;
+    cgene_knot *knot;
+} cgene_curve;
+
+/* A finished piece, from `level` to the next row's: a base value plus Bernstein coefficients that
+ * rise from zero, so that it cannot fall. The last row has only a level and a value. */
+typedef struct {
+    double level, value, rise[5];
+} cgene_row;
+
+/* Adds `detail`, whose knots are `step` apart within each run, and takes over its knots. On return
+ * `detail` holds the sum at its own knots. */
+cgene_status cgene_curve_refine(cgene_curve *curve, cgene_curve *detail, double step);
+
+/* Turns the curve into rows that rise from 0 to `mass`, over levels that are not negative. `rows`
+ * has room for one a knot. Returns how many, and raises `error` to any correction at the ends. */
+size_t cgene_curve_finish(const cgene_curve *curve, double mass, cgene_row *rows, double *error);
+
+#endif

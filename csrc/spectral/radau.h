@@ -1,0 +1,20 @@
+/* Radau collocation with eight stages: order 15, and stable however stiff the equation.
+ *
+ * A step of x' = f from x0 solves slope X - from_start x0 = h f(X) for the values X at the nodes.
+ * The last node is the end of the step. */
+#ifndef CGENE_RADAU_H
+#define CGENE_RADAU_H
+
+enum { STAGES = 8 };
+
+typedef struct {
+    double node[STAGES], weight[STAGES];
+    double slope[STAGES][STAGES], from_start[STAGES];
+    /* x0 + roughness . X is how far the nodes alone miss x0. The step's error is near its square.
+     */
+    double roughness[STAGES];
+} cgene_radau;
+
+void cgene_radau_init(cgene_radau *rule);
+
+#endif

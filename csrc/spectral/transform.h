@@ -1,0 +1,45 @@
+/* E exp(i omega m) for the protein m that a history makes, at a cost that does not grow with omega.
+ */
+#ifndef CGENE_TRANSFORM_H
+#define CGENE_TRANSFORM_H
+
+#include "spectral/march.h"
+
+/* Four frequencies. Followed in memory by the path that they took through the newest piece, from
+ * which a later time carries on. */
+typedef struct {
+    lanes omega, tolerance;
+    complexes value;
+    double nanoseconds; /* an estimate from the steps taken, so the same in every run */
+} cgene_sample;
+
+typedef struct {
+    cgene_history history;
+    cgene_radau rule;
+    cgene_links links;
+    size_t atoms;
+    const double *atom; /* pairs of level and mass, which are taken out of the transform */
+    bool without_mrna;  /* u starts at 0, not 1: only cells that end with no mRNA count */
+    double allowance;   /* nanoseconds for one sample */
+} cgene_transform;
+
+static inline size_t cgene_path_size(size_t states)
+{
+    return sizeof(cgene_path) + states * sizeof(complexes);
+}
+
+static inline size_t cgene_sample_size(size_t states)
+{
+    return sizeof(cgene_sample) + cgene_path_size(states);
+}
+
+static inline cgene_sample *cgene_sample_at(void *samples, size_t states, size_t index)
+{
+    return (cgene_sample *)((char *)samples + index * cgene_sample_size(states));
+}
+
+/* Sets the value of each sample. One whose path is all zero starts from the observation. */
+DECLARE_KERNEL(cgene_status, cgene_transform_at, const cgene_transform *transform, void *samples,
+               size_t count, cgene_monitor *monitor);
+
+#endif

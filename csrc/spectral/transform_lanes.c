@@ -1,0 +1,275 @@
+/* At high frequency the ripple in u turns very many times. It holds positive frequencies only, so
+ * it resonates with nothing, and all its effect on v comes from the two ends of a piece. So it is
+ * faded out after the first few turns and in again before the last. With an erfc ramp over 4 L
+ * radians that changes v by exp(-L) of the ripple's effect. */
+#include "spectral/transform.h"
+
+#include "core/memory.h"
+#include "spectral/panels.h"
+
+static const double RADIANS_TO_SPLIT = 3;
+static const cgene_fade ON = {.kind = RIPPLE_ON}, OFF = {.kind = RIPPLE_OFF};
+
+static double least_omega(const cgene_march *march) { return -lanes_largest(-march->omega); }
+
+static void merge_ripple(cgene_path *path)
+{
+    path->smooth = z_add(path->smooth, path->ripple);
+    path->ripple = z_real(0);
+    path->has_ripple = path->faded = false;
+}
+
+/* The solution for u that does not oscillate is an incomplete gamma function; this is its continued
+ * fraction. An error in it only leaves a little ripple in the smooth part, where it is integrated.
+ */
+static void split_ripple(const cgene_march *march, cgene_path *path)
+{
+    lanes speed = march->omega * (march->gene->translation * path->weight);
+    lanes rho = march->gene->mrna_decay / speed, a = march->gene->protein_decay / speed;
+    complexes tail = z_real(0);
+    int terms = 3 + (int)fmin(40 * lanes_largest(a), 20);
+    for (int n = terms; n > 0; n--) {
+        complexes inverse = z_inverse((complexes){rho + (2. * n + 1) * a - tail.re, -1 - tail.im});
+        lanes top = (double)n * a * (rho + (double)n * a);
+        tail = (complexes){top * inverse.re, top * inverse.im};
+    }
+    complexes inverse = z_inverse((complexes){rho + a - tail.re, -1 - tail.im});
+    complexes smooth = {rho * inverse.re - 1, rho * inverse.im};
+    path->ripple = z_sub(path->smooth, smooth);
+    path->smooth = smooth;
+    path->has_ripple = true;
+}
+
+/* The ramp for a ripple that acts for about `time` and has decayed by the factor `alive`. */
+static cgene_fade design_fade(const cgene_march *march, const cgene_path *path, int kind,
+                              lanes time, double alive)
+{
+    lanes size = z_abs(path->v[0]);
+    for (size_t j = 1; j < march->gene->states; j++) size = lanes_max(size, z_abs(path->v[j]));
+    lanes effect = march->most_transcription * alive * time * z_abs(path->ripple) * size;
+    lanes excess = lanes_min(effect / (NEGLIGIBLE_SHARE * march->tolerance), lanes_all(1e300));
+    lanes digits = lanes_log(lanes_max(excess, lanes_all(1)));
+    /* A promoter that goes round a long cycle has weakly damped frequencies of its own. */
+    if (march->links->circulates && march->gene->states > 3)
+        digits *= 1 + (double)march->gene->states / 6;
+    double steepness = sqrt(lanes_largest(digits));
+    return (cgene_fade){kind, 4 * steepness * lanes_largest(lanes_sqrt(digits) / march->omega),
+                        steepness};
+}
+
+/* How long g takes to grow by `gain` from where w is `weight`; backwards for a negative gain. */
+static double time_to_gain(const cgene_gene *gene, double weight, double gain)
+{
+    double plain = gain / (gene->translation * weight), x = gene->protein_decay * plain;
+    return !(fabs(x) > 1e-20) ? plain : x >= 1 ? INFINITY : -log1p(-x) / gene->protein_decay;
+}
+
+/* The ramp that ends with the piece, and the time that it takes; infinite if it does not fit. */
+static double design_fade_in(const cgene_march *march, const cgene_path *path, double left,
+                             double lead, cgene_fade *fade)
+{
+    const cgene_gene *gene = march->gene;
+    double last_weight = path->weight * cgene_survival(gene->protein_decay, left);
+    lanes time = lanes_min(2 / (march->omega * (gene->translation * last_weight)),
+                           lanes_all(fmin(left, 1 / gene->mrna_decay)));
+    *fade =
+        design_fade(march, path, RIPPLE_FADING_IN, time, cgene_survival(gene->mrna_decay, lead));
+    if (fade->length == 0) return 0;
+    double gain = path->weight * cgene_yield(gene, left);
+    if (fade->length > gain) return INFINITY;
+    if (gene->protein_decay * left < 500)
+        return fmin(left, -time_to_gain(gene, last_weight, -fade->length));
+    return left - log(gain / fade->length) / gene->protein_decay; /* last_weight may underflow */
+}
+
+/* A first step on the scale of what changes fastest. */
+static void restart_steps(const cgene_march *march, cgene_path *path)
+{
+    const cgene_gene *gene = march->gene;
+    double speed = lanes_largest(march->omega) * gene->translation * path->weight;
+    double births = march->most_transcription - march->least_transcription;
+    double rate = gene->mrna_decay + gene->protein_decay;
+    rate +=
+        path->faded
+            ? births
+            : speed + fmin(births,
+                           sqrt(births * speed) +
+                               births * lanes_largest(z_abs(z_add(path->smooth, path->ripple))));
+    path->step = 2 / (rate + 1e-300);
+}
+
+/* Fades the ripple out if that saves steps. */
+static cgene_status fade_out(cgene_march *march, cgene_path *path, double end)
+{
+    const cgene_gene *gene = march->gene;
+    double left = end - path->elapsed, gain = path->weight * cgene_yield(gene, left);
+    double speed = least_omega(march) * gene->translation * path->weight;
+    if (lanes_largest(march->omega) * gain < RADIANS_TO_SPLIT || !(speed > 0)) return CGENE_OK;
+    if (!path->has_ripple && 16 * speed > gene->mrna_decay && 4 * speed > gene->protein_decay)
+        split_ripple(march, path);
+    if (!path->has_ripple) return CGENE_OK;
+    lanes time = 2 / (march->omega * (gene->translation * path->weight));
+    cgene_fade out = design_fade(march, path, RIPPLE_FADING_OUT, time, 1), in;
+    double duration = time_to_gain(gene, path->weight, out.length);
+    if (!(duration < left)) return CGENE_OK;
+    if (!(design_fade_in(march, path, left, duration, &in) + duration < left)) return CGENE_OK;
+    cgene_status status = KERNEL(cgene_march_for)(march, path, duration, out);
+    path->faded = true;
+    restart_steps(march, path);
+    return status;
+}
+
+/* Takes the path to r = `end` of the current piece. `saved`, unless null, gets the last point from
+ * which a later end can be reached. */
+static cgene_status cross(cgene_march *march, cgene_path *path, double end, cgene_path *saved)
+{
+    cgene_status status = path->faded ? CGENE_OK : fade_out(march, path, end);
+    cgene_fade in = ON;
+    double last = 0;
+    if (!status && !path->faded)
+        status = KERNEL(cgene_march_for)(march, path, end - path->elapsed, ON);
+    /* As v and the ripple decay on the way, a shorter ramp will do. */
+    for (int round = 0; !status && path->faded && round < 2; round++) {
+        double left = round ? last : end - path->elapsed;
+        last = fmin(left, design_fade_in(march, path, left, 0, &in));
+        last = fmin(last, design_fade_in(march, path, left, left - last, &in));
+        if (round && last > 0.8 * left) {
+            last = left;
+        } else {
+            status = KERNEL(cgene_march_for)(march, path, left - last, OFF);
+        }
+    }
+    if (saved) memcpy(saved, path, cgene_path_size(march->gene->states));
+    if (!status && last > 0) {
+        in.length = path->weight * cgene_yield(march->gene, last);
+        path->step = time_to_gain(march->gene, path->weight, in.length / 4);
+        status = KERNEL(cgene_march_for)(march, path, last, in);
+    }
+    merge_ripple(path);
+    path->elapsed = 0;
+    return status;
+}
+
+/* How far back a steady start must be followed before what is older cannot matter. */
+static double horizon(const cgene_march *march, const cgene_path *path)
+{
+    const cgene_gene *gene = march->gene;
+    double speed = lanes_largest(march->omega) * gene->translation * path->weight;
+    double rate = speed > 0 ? fmin(gene->mrna_decay, gene->protein_decay) : gene->mrna_decay;
+    double effect = march->count_bound * path->size / NEGLIGIBLE_SHARE, r = 1 / rate;
+    for (int round = 0; round < 3; round++)
+        r = log(3 + effect * (2 + speed * (r + 1 / rate))) / rate;
+    return r;
+}
+
+static void enter(cgene_march *march, const cgene_gene *gene)
+{
+    march->gene = gene;
+    march->least_transcription = march->most_transcription = gene->transcription[0];
+    for (size_t j = 1; j < gene->states; j++) {
+        if (gene->transcription[j] < march->least_transcription)
+            march->least_transcription = gene->transcription[j];
+        if (gene->transcription[j] > march->most_transcription)
+            march->most_transcription = gene->transcription[j];
+    }
+}
+
+static double count_bound(cgene_march *march, const cgene_history *history)
+{
+    double count = history->first_count + history->poisson + (double)history->counts, most = count;
+    for (size_t p = history->pieces; p-- > 0;) {
+        const cgene_piece *piece = history->piece + p;
+        enter(march, &piece->gene);
+        count =
+            count * cgene_survival(piece->gene.mrna_decay, piece->duration) +
+            march->most_transcription * cgene_discounted(piece->gene.mrna_decay, piece->duration);
+        most = fmax(most, count);
+    }
+    return most;
+}
+
+static complexes average_over_start(const cgene_history *history, const cgene_path *path,
+                                    size_t states)
+{
+    complexes value = z_real(0), table = z_real(0), u = z_shift(path->smooth, 1);
+    for (size_t j = 0; j < states; j++)
+        value = z_add_scaled(value, path->v[j], history->occupancy[j]);
+    for (size_t n = history->counts; n-- > 0;) table = z_shift(z_mul(table, u), history->pmf[n]);
+    for (uint64_t power = (uint64_t)history->first_count; power; power >>= 1, u = z_mul(u, u))
+        if (power & 1) value = z_mul(value, u);
+    return z_mul(z_mul(value, table), z_exp(z_scale(path->smooth, history->poisson)));
+}
+
+/* Whether there is still room to fade the ripple in before `end`. */
+static bool can_resume(const cgene_march *march, const cgene_path *saved, double end)
+{
+    if (saved->step == 0) return false;
+    cgene_fade in;
+    double left = end - saved->elapsed;
+    return left >= 0 && (!saved->faded || design_fade_in(march, saved, left, 0, &in) <= left);
+}
+
+static cgene_status evaluate(const cgene_transform *transform, cgene_march *march,
+                             cgene_sample *sample, cgene_path *path)
+{
+    const cgene_history *history = &transform->history;
+    size_t states = transform->links.states;
+    cgene_path *saved = (cgene_path *)(sample + 1);
+    march->omega = sample->omega;
+    march->tolerance = sample->tolerance;
+    march->nanoseconds = 4. * (double)history->counts + 10. * (double)transform->atoms +
+                         50. * (double)history->panels;
+    if (cgene_interrupted(march->monitor, march->nanoseconds, march->done))
+        return CGENE_INTERRUPTED;
+    enter(march, &history->piece[0].gene);
+    if (can_resume(march, saved, history->piece[0].duration)) {
+        memcpy(path, saved, cgene_path_size(states));
+    } else {
+        *path = (cgene_path){.weight = 1, .size = lanes_largest(1 / sample->tolerance)};
+        path->smooth = z_real(transform->without_mrna ? -1 : 0);
+        for (size_t j = 0; j < states; j++) path->v[j] = z_real(1);
+        restart_steps(march, path);
+    }
+    for (size_t p = 0; p < history->pieces && path->size > NEGLIGIBLE_SHARE; p++) {
+        double duration = history->piece[p].duration;
+        enter(march, &history->piece[p].gene);
+        if (p > 0) restart_steps(march, path);
+        cgene_status status =
+            cross(march, path, isinf(duration) ? horizon(march, path) : duration, p ? NULL : saved);
+        if (status) return status;
+    }
+    complexes value =
+        path->size > NEGLIGIBLE_SHARE ? average_over_start(history, path, states) : z_real(0);
+    if (history->panels) {
+        complexes initial;
+        KERNEL(cgene_panels_transform)(history->panel, history->panels, &sample->omega, &initial);
+        value = z_mul(value, initial);
+    }
+    for (size_t i = 0; i < transform->atoms; i++)
+        value = z_add_scaled(value, z_turn(sample->omega * transform->atom[2 * i]),
+                             -transform->atom[2 * i + 1]);
+    sample->value = value;
+    sample->nanoseconds = march->nanoseconds;
+    return CGENE_OK;
+}
+
+cgene_status KERNEL(cgene_transform_at)(const cgene_transform *transform, void *samples,
+                                        size_t count, cgene_monitor *monitor)
+{
+    size_t states = transform->links.states;
+    cgene_march march = {.rule = &transform->rule,
+                         .links = &transform->links,
+                         .allowance = transform->allowance,
+                         .monitor = monitor};
+    march.count_bound = count_bound(&march, &transform->history);
+    march.stages = cgene_allocate(states * STAGES, sizeof *march.stages);
+    march.scratch = cgene_allocate(transform->links.blocks, sizeof *march.scratch);
+    cgene_path *path = cgene_allocate(1, cgene_path_size(states));
+    cgene_status status = march.stages && march.scratch && path ? CGENE_OK : CGENE_NO_MEMORY;
+    for (size_t i = 0; i < count && !status; i++)
+        status = evaluate(transform, &march, cgene_sample_at(samples, states, i), path);
+    cgene_release(march.stages);
+    cgene_release(march.scratch);
+    cgene_release(path);
+    return status;
+}

@@ -1,0 +1,31 @@
+/* The stretches of level in which the CDF still has detail to resolve. */
+#ifndef CGENE_WINDOWS_H
+#define CGENE_WINDOWS_H
+
+#include <stdbool.h>
+
+#include "spectral/curve.h"
+
+typedef struct {
+    double low, high;
+} cgene_window;
+
+typedef struct {
+    size_t count;
+    cgene_window *window; /* rising and apart; with as much room again to work in */
+    double worst;         /* the largest unresolved error inside the windows */
+    double dropped;       /* and outside them, now or earlier */
+} cgene_windows;
+
+/* Replaces the windows by the runs of knots, `step` apart, with more than `threshold` unresolved.
+ */
+cgene_status cgene_windows_find(cgene_windows *windows, const cgene_curve *curve, double step,
+                                double threshold);
+
+/* Whether the windows stay apart when levels are taken modulo `period`. */
+bool cgene_windows_fit(const cgene_windows *windows, double period);
+
+/* A short period that the windows fit, and that is at least `padding` times their total length. */
+double cgene_windows_period(const cgene_windows *windows, double padding);
+
+#endif
