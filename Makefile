@@ -1,0 +1,52 @@
+# make demo | test | bench | lint | packages each make the virtual environment that they need.
+# make install PREFIX=... installs the C library, and needs no Python.
+
+PYTHON ?= python3
+VENV ?= .venv
+BENCH_VENV ?= .venv-bench
+SOURCES := setup.py pyproject.toml $(wildcard csrc/*.h csrc/*/*.[ch] cgene/*.pxd cgene/_native/*.p[xy][dx])
+
+.PHONY: demo test test-c lint bench packages install clean
+
+demo: $(VENV)/with-all
+	$(VENV)/bin/cgene paper --out demo
+
+test: test-c $(VENV)/with-test
+	$(VENV)/bin/python -m pytest -q
+
+test-c:
+	$(MAKE) -s -C csrc test
+
+lint: $(VENV)/with-test $(VENV)/with-lint
+	$(VENV)/bin/ruff check .
+	$(VENV)/bin/ruff format --check --quiet .
+	$(VENV)/bin/cython-lint $(wildcard cgene/*.pxd cgene/_native/*.p[xy][dx] examples/*.pyx examples/*/*.pyx)
+	$(VENV)/bin/mypy
+
+packages: $(VENV)/with-lint
+	PYTHON=$(abspath $(VENV))/bin/python bash .ci/packages
+
+bench: $(BENCH_VENV)/with-peers
+	PATH="$(abspath $(BENCH_VENV))/bin:$$PATH" python -m benchmarks $(BENCH)
+
+install:
+	$(MAKE) -C csrc install $(if $(PREFIX),PREFIX="$(abspath $(PREFIX))")
+
+clean:
+	rm -rf $(VENV) $(BENCH_VENV) build dist demo csrc/build cgene.egg-info
+	rm -rf cgene/include cgene/lib cgene/_native/*.so
+
+$(VENV)/pyvenv.cfg $(BENCH_VENV)/pyvenv.cfg:
+	$(PYTHON) -m venv $(@D)
+
+$(VENV)/with-lint: $(VENV)/pyvenv.cfg pyproject.toml
+	$(VENV)/bin/python -m pip install -q ruff cython-lint mypy build
+	@touch $@
+
+$(VENV)/with-%: $(VENV)/pyvenv.cfg $(SOURCES)
+	$(VENV)/bin/python -m pip install -q -e ".[$*]"
+	@touch $@
+
+$(BENCH_VENV)/with-peers: $(BENCH_VENV)/pyvenv.cfg benchmarks/requirements.txt $(SOURCES)
+	$(BENCH_VENV)/bin/python -m pip install -q -e ".[all]" -r benchmarks/requirements.txt
+	@touch $@
