@@ -1,0 +1,1 @@
+"""The paper's push-forward: what lies behind `Enumeration` and `Transfer`."""

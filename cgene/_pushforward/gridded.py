@@ -1,0 +1,137 @@
+"""The result of `Transfer`: exact atoms, and the rest of the law in cells of equal width."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from cgene._checks import Floats
+from cgene._results.protein import ProteinDistribution
+
+_BISECTIONS = 64
+
+
+class Reading(NamedTuple):
+    """A grid at one time. Levels are measured from the lowest that a cell can have."""
+
+    cells: Floats  # [n, cell]
+    low: float
+    width: float
+    atoms: Floats  # [n], at the level n atom_gain
+    atom_gain: float
+    mean: float
+    var: float
+
+
+class Curve:
+    """A rising cubic through the cumulative mass at the edges of the cells."""
+
+    def __init__(self, reading: Reading) -> None:
+        mass = reading.cells.sum(axis=0)
+        self.width = reading.width if mass.size else 1.0
+        edges = reading.low + self.width * np.arange(mass.size + 1)
+        # Mass that the grid smeared below level 0 belongs to the first cell that is mostly above.
+        self.folded = int(np.count_nonzero(edges[1:-1] < self.width / 2))
+        self.mass = self.fold(mass)
+        self.edges = np.append(edges[self.folded : self.folded + self.mass.size], edges[-1])
+        self.edges[0] = 0 if self.folded else max(self.edges[0], 0)
+        self.edges[-1] = max(self.edges[-1], self.edges[0] + self.width / 2)
+        self.cumulative = np.append(0, np.cumsum(self.mass))
+        padded = np.pad(self.mass, 2, "edge")
+        left, right = padded[1:-2], padded[2:-1]
+        slopes = (7 * (left + right) - padded[:-3] - padded[3:]) / 12
+        self.slopes = np.clip(slopes, 0, 3 * np.minimum(left, right))  # at most 3 keeps it rising
+
+    def fold(self, cells: Floats) -> Floats:
+        merged = cells[..., : self.folded + 1].sum(axis=-1, keepdims=True)
+        return np.concatenate([merged, cells[..., self.folded + 1 :]], axis=-1)
+
+    def locate(self, x: Floats) -> tuple[Floats, Floats]:
+        """The cell of each level, and how far across it the level lies."""
+        x = np.clip(x, self.edges[0], self.edges[-1])
+        cell = np.minimum(np.searchsorted(self.edges, x, "right") - 1, self.mass.size - 1)
+        return cell, (x - self.edges[cell]) / (self.edges[cell + 1] - self.edges[cell])
+
+    def within(self, cell: Floats, s: Floats) -> Floats:
+        """The mass in the first share `s` of a cell."""
+        mass, left, right = self.mass[cell], self.slopes[cell], self.slopes[cell + 1]
+        return s * (s * (3 - 2 * s) * mass + (1 - s) * ((1 - s) * left - s * right))
+
+    def cdf(self, x: Floats) -> Floats:
+        cell, s = self.locate(x)
+        return np.minimum(self.cumulative[cell] + self.within(cell, s), self.cumulative[cell + 1])
+
+    def pdf(self, x: Floats) -> Floats:
+        cell, s = self.locate(x)
+        mass, left, right = self.mass[cell], self.slopes[cell], self.slopes[cell + 1]
+        slope = (1 - s) * (6 * s * mass + (1 - 3 * s) * left) + s * (3 * s - 2) * right
+        inside = (x >= self.edges[0]) & (x <= self.edges[-1])
+        return inside * np.maximum(slope, 0) / (self.edges[cell + 1] - self.edges[cell])
+
+
+class GriddedDistribution(ProteinDistribution):
+    """`mean` and `var` are carried beside the grid, and have none of its error."""
+
+    def __init__(self, t: float, reading: Reading, offset: float) -> None:
+        self.t, self._reading, self._offset = t, reading, offset
+        self._curve = Curve(reading)
+        self._atom_levels = offset + reading.atom_gain * np.arange(len(reading.atoms))
+        self._atoms_below = np.append(0, np.cumsum(reading.atoms))
+        self._kept = float(self._curve.cumulative[-1] + self._atoms_below[-1])
+        self.error = self.lost_mass = max(1 - self._kept, 0.0)
+
+    def mean(self) -> float:
+        return self._offset + self._reading.mean
+
+    def var(self) -> float:
+        return self._reading.var
+
+    @property
+    def atoms(self) -> Floats:
+        levels, places = np.unique(self._atom_levels, return_inverse=True)
+        mass = np.bincount(places, self._reading.atoms)
+        return np.column_stack([levels, mass])[mass > 0]
+
+    def _distance(self, other: "GriddedDistribution") -> float:
+        """The largest gap between two grids' CDFs."""
+        edges = np.union1d(self._curve.edges, other._curve.edges)
+        levels = np.append(edges, (edges[1:] + edges[:-1]) / 2)
+        return float(np.abs(self._curve.cdf(levels) - other._curve.cdf(levels)).max())
+
+    def _unseen_jump(self, spacing: float) -> float:
+        """How far a staircase with treads of `spacing` can stray from the curve through it."""
+        return float(self._curve.mass.max()) * min(spacing / self._curve.width, 2) / 2
+
+    def _pdf(self, x: Floats) -> Floats:
+        return self._curve.pdf(x - self._offset)
+
+    def _cdf(self, x: Floats) -> Floats:
+        atoms = self._atoms_below[np.searchsorted(self._atom_levels, x, "right")]
+        return np.minimum(self._curve.cdf(x - self._offset) + atoms, 1)
+
+    def _histogram(self, edges: Floats) -> Floats:
+        return np.maximum(super()._histogram(edges), 0)  # the cubic rounds both ways
+
+    def _joint_histogram(self, edges: Floats) -> Floats:
+        curve, atoms = self._curve, self._reading.atoms
+        cell, s = curve.locate(edges - self._offset)
+        share = np.clip(curve.within(cell, s) / np.maximum(curve.mass[cell], math.ulp(0)), 0, 1)
+        cells = curve.fold(self._reading.cells)
+        before = np.pad(np.cumsum(cells, axis=1), ((0, 0), (1, 0)))
+        joint = np.maximum(np.diff(before[:, cell] + share * cells[:, cell], axis=1), 0)
+        n = np.flatnonzero((self._atom_levels >= edges[0]) & (self._atom_levels <= edges[-1]))
+        joint[n, np.searchsorted(edges[:-1], self._atom_levels[n], "right") - 1] += atoms[n]
+        return joint
+
+    def _ppf(self, q: Floats) -> Floats:
+        """Bisect between edges and atoms. A quantile in the lost mass is the highest level."""
+        knots = np.union1d(self._offset + self._curve.edges, self.atoms[:, 0])
+        reached = self._cdf(knots)
+        q = np.clip(q, math.ulp(0), reached[-1])
+        place = np.searchsorted(reached, q)
+        low, high = knots[np.maximum(place - 1, 0)], knots[place]
+        for _ in range(_BISECTIONS):
+            middle = low + (high - low) / 2
+            enough = self._cdf(middle) >= q
+            low, high = np.where(enough, low, middle), np.where(enough, middle, high)
+        return high

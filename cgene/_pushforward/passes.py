@@ -1,0 +1,214 @@
+"""One pass of the transfer method: from the start through every output time, on one grid."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cgene import _work
+from cgene._checks import Floats
+from cgene._errors import LimitError
+from cgene._native import moments, mrna
+from cgene._native.pushforward import Grid
+from cgene._pushforward.gridded import GriddedDistribution, Reading
+from cgene._pushforward.steps import Step, check_level, check_rows, cut, make_step, starting_law
+from cgene._schedule import Schedule
+from cgene._starts import Start, SteadyState, steady_occupancy
+
+MAX_WORK = 1e13  # multiplications
+MAX_CELLS = 2**27
+_DROPPED = 3e-11  # about the probability that a pass drops as negligible
+_RARE_COUNT = 1e-14
+_RARE_LEVEL = 1e-10
+_LIFETIMES_TO_FORGET = 20
+_WORK_TO_SHARE = 2e7
+_CACHED_ENTRIES = 2**24
+
+Runs = list[tuple[Step, int]]
+
+
+class Origin(NamedTuple):
+    """Protein at the start: `lowest`, plus an independent part with a `law` over `span`."""
+
+    lowest: float
+    mean: float = 0.0
+    var: float = 0.0
+    span: float = 0.0
+    law: Any = None
+
+    def profile(self, bins: int) -> Floats | None:
+        """The probabilities of equal cells over the span; None for an atom."""
+        if self.law is None:
+            return None
+        below = self.law.cdf(self.lowest + np.linspace(0, self.span, bins + 1)[1:])
+        return np.diff(np.maximum.accumulate(below), prepend=0)
+
+
+class Course:
+    """The steps to every output time, and the counts that they need."""
+
+    def __init__(
+        self, schedule: Schedule, times: list[float], start: Start, steps: int, rule: str
+    ) -> None:
+        self.schedule, self.times, self.start = schedule, times, start
+        # Each time is reached in steps no longer than it would have on its own.
+        self.legs = [
+            cut(schedule, earlier, t, math.ceil(steps * (1 - earlier / t) - 1e-9) or 1, rule)
+            if t
+            else []
+            for earlier, t in zip([0.0, *times], times, strict=False)
+        ]
+        self.history = _history(start, steps, rule)
+        self.legs[0] = self.history + self.legs[0]
+        self.origin = _origin(start)
+        self.cutoff = _likely_cutoff(schedule, times, start)
+        self.work = 0.0
+        self._tables: dict[Step, Floats] = {}
+        made = sum((step.before + step.after) * n for leg in self.legs for step, n in leg)
+        check_level(self.origin.lowest + self.origin.span + made * self.cutoff)
+
+    def step_count(self, outputs: int) -> int:
+        return sum(repeats for leg in self.legs[:outputs] for _, repeats in leg) + outputs
+
+    def size(self, bins: int, outputs: int) -> tuple[float, int]:
+        """The multiplications of a pass, roughly, and the cells that it holds."""
+        rows = self.schedule.states * (self.cutoff + 1)
+        runs = [run for leg in self.legs[:outputs] for run in leg]
+        links = 0
+        if runs:
+            table = self._table(max(runs, key=lambda run: run[1])[0])
+            links = int(np.count_nonzero(table > _DROPPED / rows)) // 2
+        # Choosing a step's links costs as much as a hundred cells.
+        work = float(self.step_count(outputs)) * (links + 8 * rows) * (bins + 100)
+        return work, (2 * rows + outputs * (self.cutoff + 1)) * bins
+
+    def check_size(self, bins: int, outputs: int) -> None:
+        work, cells = self.size(bins, outputs)
+        if cells > MAX_CELLS:
+            raise LimitError(
+                f"Transfer holds at most {MAX_CELLS} cells, but this needs {cells}; "
+                "lower bins, ask for fewer times, or use Spectral()"
+            )
+        if work > MAX_WORK:
+            raise LimitError(
+                f"Transfer takes at most {MAX_WORK:.0e} multiplications, but this needs about "
+                f"{work:.0e}; lower steps or bins, or use Spectral()"
+            )
+
+    def run(self, bins: int, outputs: int, threads: int) -> list[GriddedDistribution]:
+        """The laws at the first `outputs` times. The cutoff grows until next to nothing escapes."""
+        while True:
+            self.check_size(bins, outputs)
+            laws = list(self._pass(bins, outputs, threads))
+            if len(laws) == outputs:
+                return laws
+            self.cutoff += 4 + self.cutoff // 4
+            check_rows(self.schedule.states, self.cutoff)
+            self._tables.clear()
+
+    def _pass(self, bins: int, outputs: int, threads: int) -> Iterator[GriddedDistribution]:
+        """Yields a law for each time, but stops early if the cutoff proves too low."""
+        origin, taken, total = self.origin, 0, self.step_count(outputs)
+
+        def share(sweep: Callable[[int, int], None]) -> None:
+            _work.checkpoint(taken / total)
+            list(_work.run(lambda part: sweep(part, threads), range(threads), "", threads))
+
+        def advance(repeats: int, decay: float, gain: float) -> None:
+            nonlocal taken
+            threshold = _WORK_TO_SHARE if threads > 1 else math.inf
+            self.work += grid.advance(
+                repeats, decay, gain, taken / total, 1 / total, threshold, share
+            )
+            taken += repeats
+
+        grid, survival, self.work = self._new_grid(bins, total), 1.0, 0.0
+        for t, leg in zip(self.times[:outputs], self.legs, strict=False):
+            owed = 0.0  # what the current count has made since the last step, per molecule
+            for step, repeats in leg:
+                grid.link(self._table(step))
+                advance(1, step.decay, step.decay * owed + step.before)
+                advance(repeats - 1, step.decay, step.decay * step.after + step.before)
+                owed, survival = step.after, survival * step.decay**repeats
+            if grid.escaped > _DROPPED + 1e-14 * total:
+                return
+            if owed:
+                grid.link(None)
+                advance(1, 1.0, owed)
+            reading = Reading(*grid.read())
+            mean = reading.mean + survival * origin.mean
+            var = reading.var + (survival * survival * origin.var if survival else 0.0)
+            yield GriddedDistribution(
+                t, reading._replace(mean=mean, var=var), survival * origin.lowest
+            )
+
+    def _new_grid(self, bins: int, steps: int) -> Grid:
+        joint = starting_law(self.schedule, self.start, self.cutoff)
+        # A steady level is no atom, however long ago its history began.
+        profile = np.eye(1, bins)[0] if self.history else self.origin.profile(bins)
+        return Grid(joint, bins, _DROPPED / steps / joint.size, profile, self.origin.span / bins)
+
+    def _table(self, step: Step) -> Floats:
+        if step not in self._tables:
+            table = step.transitions(self.cutoff, self.cutoff)
+            if len(self._tables) * table.size > _CACHED_ENTRIES:
+                self._tables.popitem()
+            self._tables[step] = table
+        return self._tables[step]
+
+    def grain(self, output: int) -> float:
+        """The spacing of the levels that the steps allow, scaled by how regular it is.
+
+        With stable protein they are a lattice, whose jumps a grid with wider cells cannot see.
+        Decay makes every step's spacing different, which smooths most of that away.
+        """
+        grain, survival = 0.0, 1.0
+        for leg in reversed(self.legs[: output + 1]):
+            for step, repeats in reversed(leg):
+                loss = 1 - step.decay
+                remembered = min(repeats, 1 / loss) if loss else 1
+                spread = max(remembered * math.sqrt(loss), 1)
+                grain = max(grain, survival * (step.before + step.after) / spread)
+                survival *= step.decay**repeats
+        return grain
+
+
+def _history(start: Start, steps: int, rule: str) -> Runs:
+    """The steps that build a steady start: `steps` in the last protein lifetime, half as many in
+    the one before, and so on, since decay fades their error faster than it grows."""
+    if not isinstance(start, SteadyState):
+        return []
+    gene = start.gene
+    if gene.translation == 0 or steady_occupancy(gene, protein=True) @ gene.transcription == 0:
+        return []
+    counts = [-(-steps >> age) for age in reversed(range(_LIFETIMES_TO_FORGET))]
+    return [(make_step(((gene, 1 / gene.protein_decay / n),), rule), n) for n in counts]
+
+
+def _origin(start: Start) -> Origin:
+    if isinstance(start, SteadyState):
+        return Origin(0.0)
+    if isinstance(start.protein, float):
+        return Origin(start.protein)
+    low, high = map(float, start.protein.ppf([_RARE_LEVEL, 1 - _RARE_LEVEL]))
+    if low == high:
+        return Origin(low)
+    mean, var = start._protein_moments()
+    return Origin(low, mean - low, var, high - low, start.protein)
+
+
+def _likely_cutoff(schedule: Schedule, times: list[float], start: Start) -> int:
+    """A count that is very rare at a sample of the times and of the schedule's changes."""
+    changes = [t for t in schedule.times if t < times[-1]]
+    sample = sorted({*changes[:: 1 + len(changes) // 8], 0.0, times[0], times[-1] / 4, times[-1]})
+    counts = (
+        (0.0, 0.0) if isinstance(start, SteadyState) else (start._counts.mean, start._counts.var)
+    )
+    mean, var = moments.moments(schedule, start, (*counts, 0.0, 0.0), np.array(sample))[0].T[:2]
+    check_rows(schedule.states, float(np.max(mean + 3 * np.sqrt(var))))  # before anything slow
+    joints = (joint for joint, _, _ in mrna.joint_tables(schedule, start, sample))
+    tails = (np.cumsum(joint.sum(axis=0)[::-1]) for joint in joints)
+    cutoff = max(int(np.count_nonzero(tail > _RARE_COUNT)) for tail in tails)
+    check_rows(schedule.states, cutoff)
+    return cutoff
