@@ -4,7 +4,7 @@
 
 #include "core/dispatch.h"
 #include "pushforward/grid.h"
-#include "pushforward/links.h"
+#include "pushforward/inflows.h"
 
 enum { SLIDE_REACH = 2 };
 
@@ -21,7 +21,7 @@ typedef struct cgene_sweep {
     const cgene_grid *from, *to;
     const cgene_slide *slides; /* one for each row that `links` has as a source */
     size_t slide_count;
-    const cgene_links *links;
+    const cgene_inflows *links;
 } cgene_sweep;
 
 /* Fills GRID_BLOCK cells of every row from `cell` on. `scratch` holds as many, and is aligned. */

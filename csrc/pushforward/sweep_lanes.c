@@ -34,7 +34,8 @@ ALWAYS_INLINE void slide_row(const cgene_grid *grid, const cgene_slide *slide, s
     }
 }
 
-ALWAYS_INLINE void mix_row(const cgene_links *links, size_t row, const double *slid, double *target)
+ALWAYS_INLINE void mix_row(const cgene_inflows *links, size_t row, const double *slid,
+                           double *target)
 {
     lanes sums[VECTORS];
     for (int v = 0; v < VECTORS; v++) sums[v] = lanes_all(0);

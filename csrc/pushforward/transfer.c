@@ -53,8 +53,8 @@ void cgene_transfer_free(cgene_transfer *t)
 {
     cgene_grid_free(&t->grid);
     cgene_grid_free(&t->next_grid);
-    cgene_links_free(&t->links);
-    cgene_links_free(&t->used_links);
+    cgene_inflows_free(&t->links);
+    cgene_inflows_free(&t->used_links);
     cgene_release(t->sums);
     cgene_release(t->next_sums);
     cgene_release(t->escaping);
@@ -69,8 +69,9 @@ cgene_status cgene_transfer_link(cgene_transfer *t, const double *table)
         for (size_t to = 0; table && to < t->rows; to++) staying += table[from * t->rows + to];
         t->escaping[from] = 1 - staying;
     }
-    cgene_status status = cgene_links_from_table(&t->links, t->rows, table, t->negligible);
-    return status ? status : cgene_links_reserve(&t->used_links, t->rows, t->links.starts[t->rows]);
+    cgene_status status = cgene_inflows_from_table(&t->links, t->rows, table, t->negligible);
+    return status ? status
+                  : cgene_inflows_reserve(&t->used_links, t->rows, t->links.starts[t->rows]);
 }
 
 /* Applies the step's map to the moments, and moves their centre along with the mean. */
@@ -92,7 +93,7 @@ static void move_moments(cgene_transfer *t, double decay, double gain)
 /* Keeps the links that carry enough probability in this step, and sends the moments along them. */
 static void choose_links(cgene_transfer *t)
 {
-    const cgene_links all = t->links, used = t->used_links;
+    const cgene_inflows all = t->links, used = t->used_links;
     const double negligible = t->negligible;
     size_t count = 0;
     for (size_t to = 0; to < t->rows; to++) {
@@ -224,7 +225,7 @@ static void deposit(const cgene_grid *grid, size_t row, double level, double mas
 /* An atom whose count changes joins the grid, unless no protein has been made yet. */
 static void move_atoms(cgene_transfer *t)
 {
-    const cgene_links *links = &t->used_links;
+    const cgene_inflows *links = &t->used_links;
     for (size_t to = 0; to < t->rows; to++)
         for (size_t link = links->starts[to]; link < links->starts[to + 1]; link++) {
             size_t from = links->sources[link];

@@ -23,7 +23,7 @@ typedef struct cgene_transfer {
     double atom_gain; /* the atom of count n is at the level n atom_gain */
     double escaped;   /* the probability that has passed the highest count */
     double *escaping; /* by row, in one step */
-    cgene_links links, used_links;
+    cgene_inflows links, used_links;
     cgene_slide *slides;
     size_t slide_count;
 } cgene_transfer;

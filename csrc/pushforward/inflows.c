@@ -1,19 +1,19 @@
-#include "pushforward/links.h"
+#include "pushforward/inflows.h"
 
 #include "core/memory.h"
 
-cgene_status cgene_links_reserve(cgene_links *links, size_t rows, size_t count)
+cgene_status cgene_inflows_reserve(cgene_inflows *links, size_t rows, size_t count)
 {
-    cgene_links_free(links);
+    cgene_inflows_free(links);
     links->starts = cgene_allocate(rows + 2, sizeof *links->starts);
     links->sources = cgene_allocate(count, sizeof *links->sources);
     links->probabilities = cgene_allocate(count, sizeof *links->probabilities);
     return links->starts && links->sources && links->probabilities ? CGENE_OK : CGENE_NO_MEMORY;
 }
 
-static cgene_status identity(cgene_links *links, size_t rows)
+static cgene_status identity(cgene_inflows *links, size_t rows)
 {
-    cgene_status status = cgene_links_reserve(links, rows, rows);
+    cgene_status status = cgene_inflows_reserve(links, rows, rows);
     for (size_t row = 0; !status && row < rows; row++) {
         links->starts[row + 1] = row + 1;
         links->sources[row] = (uint32_t)row;
@@ -22,13 +22,13 @@ static cgene_status identity(cgene_links *links, size_t rows)
     return status;
 }
 
-cgene_status cgene_links_from_table(cgene_links *links, size_t rows, const double *table,
-                                    double least)
+cgene_status cgene_inflows_from_table(cgene_inflows *links, size_t rows, const double *table,
+                                      double least)
 {
     if (!table) return identity(links, rows);
     size_t count = 0;
     for (size_t i = 0; i < rows * rows; i++) count += table[i] >= least;
-    cgene_status status = cgene_links_reserve(links, rows, count);
+    cgene_status status = cgene_inflows_reserve(links, rows, count);
     if (status) return status;
     /* A counting sort: next[to] moves from the start of a row's links to the start of the next. */
     size_t *next = links->starts + 1;
@@ -44,10 +44,10 @@ cgene_status cgene_links_from_table(cgene_links *links, size_t rows, const doubl
     return CGENE_OK;
 }
 
-void cgene_links_free(cgene_links *links)
+void cgene_inflows_free(cgene_inflows *links)
 {
     cgene_release(links->starts);
     cgene_release(links->sources);
     cgene_release(links->probabilities);
-    *links = (cgene_links){0};
+    *links = (cgene_inflows){0};
 }
