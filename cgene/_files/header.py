@@ -1,0 +1,103 @@
+"""Finds a grid's header among titles, units and data."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cgene._files import headings
+from cgene._files.grid import Grid
+from cgene._files.words import BLANK, MISSING, NUMBER, SPOILT, TEXT
+
+_TOP_ROWS = 100  # the header is among these
+_SAMPLE_ROWS = 200
+
+
+class Header(NamedTuple):
+    names: list[str] | None
+    first: int  # the first row of data
+    skipped: list[int]
+
+
+def numeric_columns(grid: Grid) -> np.ndarray:
+    """Which columns hold numbers, judged from the lower half, which is clear of titles."""
+    lower = grid.codes[len(grid.codes) // 2 :]
+    kinds = grid.kinds(lower[:: -(len(lower) // _SAMPLE_ROWS + 1)])
+    numbers, texts = (kinds == NUMBER).sum(axis=0), (kinds >= SPOILT).sum(axis=0)
+    # A short column, or one with a slip low down, shows its nature at the top.
+    top = grid.kinds(grid.codes[:_TOP_ROWS])
+    numbers_on_top = (top == NUMBER).sum(axis=0)
+    numeric = (numbers > texts) | ((texts == 0) & (numbers_on_top > 0))
+    numeric |= (texts == 1) & (numbers_on_top > 0) & ((top == TEXT).sum(axis=0) <= 2)
+    if not numeric.any():
+        raise ValueError("it holds no cells: no column has numbers")
+    return numeric | ((texts == 0) & (kinds == MISSING).any(axis=0))
+
+
+def find_header(grid: Grid, numeric: np.ndarray, expected: bool | None) -> Header:
+    """A header reaches across the columns of numbers, which a title does not."""
+    kinds = grid.kinds(grid.codes[:_TOP_ROWS])[:, numeric]
+    filled, texts = (kinds != BLANK).sum(axis=1), (kinds == TEXT).sum(axis=1)
+    has_numbers = (kinds == NUMBER).any(axis=1)
+    top = int(((2 * filled > numeric.sum()) | (filled == filled.max())).argmax())
+    if expected is False or not (expected or texts[top] or _is_header_of_numbers(grid, top)):
+        first = int(has_numbers.argmax())
+        comment = None if expected is False else _commented_header(grid, first)
+        return Header(comment, first, list(range(first)))
+    first = top + 1
+    while first < len(kinds) and not has_numbers[first] and 2 * texts[first] > filled[first]:
+        first += 1
+    row = max(range(top, first), key=lambda row: _merit(grid, row))
+    names = grid.words(grid.codes[row, : grid.lengths[row]])
+    if _lacks_corner(grid, names, first):
+        names = ["", *names]
+    elif (
+        len(names) == 1 and grid.lengths[first:].min(initial=2) > 1 and grid.codes[first:, 1:].any()
+    ):
+        return Header(None, first, list(range(first)))  # a title over columns without names
+    return Header(names, first, [other for other in range(first) if other != row])
+
+
+def is_numbering(values: np.ndarray) -> bool:
+    """Whether these are 0, 1, 2, ... or 1, 2, 3, ..."""
+    return len(values) > 1 and values[0] in (0, 1) and bool((np.diff(values) == 1).all())
+
+
+def _merit(grid: Grid, row: int) -> tuple[int, int]:
+    """Of several rows of text, the names are the most varied that are not units, then the last."""
+    words = set(grid.words(grid.codes[row])) - {""}
+    return sum(not (x[0] in "([" or headings.names_unit(x)) for x in words), row
+
+
+def _is_header_of_numbers(grid: Grid, row: int) -> bool:
+    """Cells may be numbered, under a heading for the genes' names or none."""
+    codes = grid.codes[row, grid.codes.any(axis=0)]
+    corner, rest = grid.words(codes[:1])[0], grid.vocabulary.values[codes[1:]]
+    if not corner:
+        return bool(grid.codes[row + 1 :, grid.codes.any(axis=0).argmax()].all())
+    if grid.kinds(codes[0]) != TEXT:
+        return False
+    known = (
+        headings.heads_genes,
+        headings.heads_cells,
+        headings.heads_rows,
+        headings.describes_cells,
+    )
+    return any(test(corner) for test in known) or (len(rest) > 4 and is_numbering(rest))
+
+
+def _commented_header(grid: Grid, first: int) -> list[str] | None:
+    """NumPy and many genomics tools write the header as a comment."""
+    names = grid.comment
+    fits = first == 0 and len(names) == grid.lengths[0] > 1 and grid.separator != " "
+    return names if fits and not any(" " in name for name in names) else None
+
+
+def _lacks_corner(grid: Grid, names: list[str], first: int) -> bool:
+    """R writes no heading over the row names, which are text or count from 1."""
+    lengths, labels = grid.lengths[first:], grid.codes[first:, 0]
+    if grid.separator is None or not len(lengths) or lengths[0] != len(names) + 1:
+        return False
+    if names[-1] and not grid.codes[first:, len(names)].any():
+        return False  # the rows just end in a separator
+    values = grid.vocabulary.values[labels]
+    return bool(np.isnan(values[0]) or (values[0] == 1 and is_numbering(values)))

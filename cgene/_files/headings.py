@@ -1,0 +1,49 @@
+"""What the names in a table say about it. Each test ignores case, spacing and punctuation."""
+
+import re
+from collections.abc import Callable, Sequence
+
+
+def _matcher(pattern: str) -> Callable[[str], bool]:
+    compiled = re.compile(pattern)
+    return lambda name: bool(compiled.fullmatch(re.sub(r"[\W_]+", " ", name.lower()).strip()))
+
+
+heads_genes = _matcher(
+    r"(ensembl |entrez |hgnc |mgi )?(gene|feature|transcript|target)s? ?(id|name|symbol)?s?"
+    r"|(hgnc |mgi )?symbol|(ensembl|entrez) ?(id)?|locus|orf"
+)
+heads_cells = _matcher(
+    r"(cell|nucleus|object|roi) ?(id|name|number|num|no|nr|index|idx|label|barcode)?|barcodes?"
+)
+heads_rows = _matcher(r"|id|index|idx|row|name|label|no|unnamed 0")
+heads_counts = _matcher(
+    r"(n |num |number of )?(m?rnas?|molecules|transcripts|copies|spots|umis?)"
+    r"( counts?| number| per cell)?|counts?|copy number|n|k|x|bin|value"
+)
+heads_frequencies = _matcher(
+    r"(n|num|no|no of|number|number of)? ?cells|cell counts?|freq|frequency|occurrences|probability"
+)
+heads_remarks = _matcher(r"(notes?|comments?|remarks?|description)")
+describes_cells = _matcher(
+    r"(time ?(point)?|hours|minutes|day|dose|conc|concentration|area|volume)( \w+)?"
+    r"|t( (s|min|h))?|date|condition|treatment|group|strain|genotype|cluster|cell ?type|promoter"
+    r"|(rep|replicate|batch|sample|experiment|plate|well|fov|image) ?(id|num|number|no|name)?"
+)
+describes_genes = _matcher(r"chr|chrom|chromosome|start|end|strand|(gene |effective )?length")
+names_rate = _matcher(r"k ?(on|off|syn)")
+names_summary = _matcher(r"(grand )?totals?|sum|mean|average|median")
+names_unit = _matcher(r"|units?|counts?|molecules|copies|umis?|a ?u|n|s|min|h")
+_names_cell = _matcher(r"(.* )?[acgt]{10,}( .*)?|(.* )?(cell ?|c)\d+")
+_names_gene = _matcher(r"ens[a-z]*[gt]\d{6,}( \d+)?|gene ?(\d+|[a-z])|actb|gapdh|malat1")
+
+_SAMPLE = 200
+
+
+def look_like_cells(names: Sequence[str]) -> bool:
+    sample = names[:_SAMPLE]
+    return sum(map(_names_cell, sample)) > 0.8 * len(sample)
+
+
+def look_like_genes(names: Sequence[str]) -> bool:
+    return any(map(_names_gene, names[:_SAMPLE]))

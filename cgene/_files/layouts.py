@@ -1,0 +1,158 @@
+"""Decides how a table lays out its cells, or says why that is not clear."""
+
+import math
+from collections.abc import Callable
+from typing import NoReturn
+
+import numpy as np
+
+from cgene._files import headings
+from cgene._files.header import is_numbering
+from cgene._files.table import Table
+
+LAYOUTS = {
+    "rows": "one row per gene",
+    "columns": "one column per gene, condition or time",
+    "cells": "one row per cell",
+    "histogram": "a histogram",
+}
+_LONG_RUN = 6  # so many counts do not rise one by one by chance
+
+
+def guess_layout(table: Table, label: int | None, *, chosen: bool) -> str:
+    """`chosen` says that the user named the columns of values, so the others matter less."""
+    if sum(map(headings.names_rate, table.names[:100])) > 1:
+        raise ValueError(f"it holds fitted rates, not cells: {table.list(table.columns)}")
+    if label is None:
+        label = label_column(table)
+    if count_column(table) is not None:
+        return "histogram"
+    if not table.has_header:
+        return _guess_without_header(table, label)
+    if label is not None:
+        return _guess_with_labels(table, label)
+    if named(table, headings.describes_cells, table.numeric) and not _is_ragged(table):
+        return "cells"
+    if chosen:
+        return "columns"
+    for column in table.numeric:
+        if len(table.numeric) > 1 and len(table) >= _LONG_RUN and is_numbering(table.peek(column)):
+            _refuse(f"{table.list([column])} may number the rows", "cells", "histogram", "columns")
+    if len(table.numeric) > 2 and headings.look_like_cells(table.headings(table.numeric)):
+        _refuse("the columns are named like cells, but no column names genes", "rows", "columns")
+    return "columns"
+
+
+def named(table: Table, test: Callable[[str], bool], among: list[int]) -> list[int]:
+    return [column for column in among if table.has_header and test(table.names[column])]
+
+
+def label_column(table: Table) -> int | None:
+    """The column that names the rows."""
+    # Over numbers, a heading like Gene may be the name of what was counted.
+    identifiers = table.textual + [i for i in _outer(table.numeric) if _is_distinct(table, i)]
+    for test in (headings.heads_cells, headings.heads_genes):
+        if found := named(table, test, identifiers):
+            return found[0]
+    remarks = named(table, headings.heads_remarks, table.textual)
+    if others := [column for column in table.textual if column not in remarks]:
+        return others[0]
+    found = named(table, headings.heads_rows, identifiers)
+    return found[0] if found and len(table.columns) > 1 else None
+
+
+def count_column(table: Table) -> int | None:
+    """The column of a histogram's counts, if the table is clearly one."""
+    if len(table.numeric) < 2 or not table.has_header:
+        return _unnamed_count_column(table) if len(table.numeric) == 2 else None
+    frequencies = named(table, headings.heads_frequencies, table.numeric[:3])
+    if len(table.numeric) == 2 and len(frequencies) == 1:
+        (other,) = set(table.numeric) - set(frequencies)
+        numbered = len(table) >= _LONG_RUN and is_numbering(table.peek(frequencies[0]))
+        return other if _is_distinct(table, other) and not numbered else None
+    if named(table, headings.describes_cells, table.numeric[:3]):
+        return None
+    for column in named(table, headings.heads_counts, _outer(table.numeric)):
+        # N or X over 1, 2, 3, ... may just number the cells.
+        vague = len(table.names[column]) == 1 and table.peek(column).min() == 1
+        if len(table) > 2 and is_sorted(table, column) and not vague:
+            return column
+    return None
+
+
+def is_sorted(table: Table, column: int) -> bool:
+    steps = np.diff(table.peek(column))
+    return bool((steps > 0).all() or (len(steps) >= _LONG_RUN and (steps == -1).all()))
+
+
+def _unnamed_count_column(table: Table) -> int | None:
+    if table.textual or len(table) < _LONG_RUN:
+        return None
+    left, right = table.numeric
+    if is_sorted(table, left) == is_sorted(table, right):
+        return None
+    if is_sorted(table, right):  # row numbers never come last
+        return right
+    # Neighbouring bars of a histogram are alike, and neighbouring cells are not.
+    bars = np.nan_to_num(table.peek(right), posinf=0, neginf=0)
+    if bars[-1] >= bars.mean():
+        return None
+    bars = (bars - bars.mean()) / np.abs(bars).max()
+    likeness = bars[1:] @ bars[:-1] / (bars @ bars)
+    return left if likeness > max(0.6, 3 / math.sqrt(len(bars))) else None
+
+
+def _guess_without_header(table: Table, label: int | None) -> str:
+    if label is not None:
+        if len(table.numeric) == 1 or headings.look_like_cells(table.words(label)):
+            return "cells"
+        return "rows"
+    if len(table.numeric) == 1:
+        return "columns"
+    if len(table) == 1:
+        return "rows"
+    choices = ["histogram"] * (len(table.numeric) == 2) + ["columns", "rows"]
+    _refuse("there are only numbers, with no names for rows or columns", *choices)
+
+
+def _guess_with_labels(table: Table, label: int) -> str:
+    heading, labels = table.names[label], table.words(label)
+    values = [column for column in table.numeric if column != label]
+    names = table.headings(values)
+    if headings.heads_cells(heading) or len(values) == 1 or 2 * len(set(labels)) <= len(labels):
+        return "cells"
+    if headings.heads_genes(heading):
+        return "rows"
+    for_rows = headings.look_like_cells(names) or headings.look_like_genes(labels)
+    for_cells = headings.look_like_cells(labels) or headings.look_like_genes(names)
+    if for_rows != for_cells:
+        return "rows" if for_rows else "cells"
+    if label in table.numeric:
+        if is_sorted(table, label) and len(table) > len(values):
+            return "cells"
+    elif not for_rows and (len(values) >= min(len(table), 20) or len(table) < 20):
+        return "rows"
+    _refuse(f"the {len(table)} rows may be genes or cells", "rows", "cells")
+
+
+def _outer(columns: list[int]) -> list[int]:
+    return sorted({*columns[:2], *columns[-1:]})
+
+
+def _is_distinct(table: Table, column: int) -> bool:
+    """Whether a column tells the rows apart, alone or within groups that each count afresh."""
+    values = table.peek(column)
+    if table.has_header and headings.heads_cells(table.names[column]):
+        return True
+    return len(np.unique(values)) == len(values)
+
+
+def _is_ragged(table: Table) -> bool:
+    """Whether a column that might describe the cells runs out, as only one of counts would."""
+    columns = named(table, headings.describes_cells, table.numeric)
+    return all(np.isnan(table.peek(column)[-1]) for column in columns)
+
+
+def _refuse(reason: str, *choices: str) -> NoReturn:
+    options = " or ".join(f'layout="{choice}" ({LAYOUTS[choice]})' for choice in choices)
+    raise ValueError(f"the layout is ambiguous: {reason}; give {options}")
