@@ -29,7 +29,7 @@ class Grid:
     ) -> None:
         fields, flat, lines, lengths = _encode(rows)
         self.separator = separator
-        self.vocabulary = Vocabulary(fields, point_is_decimal=separator in (",", " ", None))
+        self.vocabulary = Vocabulary(fields)
         blank = self.vocabulary.kinds == BLANK
         if blank[1:].any():
             flat[blank[flat]] = 0

@@ -37,7 +37,7 @@ def find_header(grid: Grid, numeric: np.ndarray, expected: bool | None) -> Heade
     """A header reaches across the columns of numbers, which a title does not."""
     kinds = grid.kinds(grid.codes[:_TOP_ROWS])[:, numeric]
     filled, texts = (kinds != BLANK).sum(axis=1), (kinds == TEXT).sum(axis=1)
-    has_numbers = (kinds == NUMBER).any(axis=1)
+    has_numbers = ((kinds == NUMBER) | (kinds == SPOILT)).any(axis=1)
     top = int(((2 * filled > numeric.sum()) | (filled == filled.max())).argmax())
     if expected is False or not (expected or texts[top] or _is_header_of_numbers(grid, top)):
         first = int(has_numbers.argmax())

@@ -94,7 +94,8 @@ class Table:
         vocabulary, codes = self.grid.vocabulary, self.codes.take(columns, axis=1)
         used = np.zeros(len(vocabulary.words), bool)
         used[codes] = True
-        unsure = vocabulary.ambiguous(np.flatnonzero(used & (vocabulary.kinds == NUMBER)))
+        numbers = np.flatnonzero(used & (vocabulary.kinds == NUMBER))
+        unsure = vocabulary.ambiguous(numbers, self.grid.separator)
         bad = (vocabulary.kinds >= SPOILT) | invalid(vocabulary.values, levels)
         bad[unsure] = True
         if not (bad & used).any():

@@ -15,7 +15,7 @@ _MISSING = {"na", "nan", "-nan", "n/a", "#n/a", "<na>", "null", "none"}
 _NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,3})?|inf(inity)?)", re.I | re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([ '])\d{3}|([.,])\d{3}\2\d{3})(?:(?:\1|\2)\d{3})*")
 _DECIMAL_OR_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_SPOILT = re.compile(r"(about|approx\.?|ca\.?|[<>~≈]=?)?[-+\d.,' ]+[?*%]?", re.I)
+_SPOILT = re.compile(r"(about|approx\.?|ca\.?|[<>~≈]=?)?[-+., ]*\d[-+\d.,' ]*[?*%]?|=.*", re.I)
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00\x1a\u200b\ufeff]")
 
 
@@ -44,20 +44,25 @@ def classify(word: str) -> tuple[int, float]:
 class Vocabulary:
     """The distinct fields of a file. Counts repeat, so each is parsed only once."""
 
-    def __init__(self, fields: Iterable[str], *, point_is_decimal: bool) -> None:
+    def __init__(self, fields: Iterable[str]) -> None:
         self.words = [tidy(field) for field in fields]
         pairs = np.fromiter(map(classify, self.words), "i1,f8", len(self.words))
         self.kinds, self.values = pairs["f0"].copy(), pairs["f1"].copy()
-        self._point_is_decimal = point_is_decimal
 
-    def ambiguous(self, codes: np.ndarray) -> list[int]:
-        """Those of `codes` like 1,234 or 1.234, unless another shows what the mark means."""
-        unsure = []
-        for mark in "," if self._point_is_decimal else ",.":
-            marked = [code for code in codes.tolist() if self.words[code].count(mark) == 1]
-            if all(_DECIMAL_OR_THOUSANDS.fullmatch(self.words[code]) for code in marked):
-                unsure += marked
+    def ambiguous(self, codes: np.ndarray, separator: str | None) -> list[int]:
+        """Those numbers like 1,234 or 1.234 whose mark may set off thousands, for all we know."""
+        words = {code: self.words[code] for code in codes.tolist()}
+        unsure = _unless_shown_decimal(words, ",")
+        if separator == ";":
+            return unsure + _unless_shown_decimal(words, ".")
+        if separator != "," and any(map(str.isdigit, words.values())):  # 2.000 beside a plain 3
+            return unsure + [x for x in _unless_shown_decimal(words, ".") if words[x][-1] == "0"]
         return unsure
+
+
+def _unless_shown_decimal(words: dict[int, str], mark: str) -> list[int]:
+    marked = [code for code, word in words.items() if word.count(mark) == 1]
+    return marked if all(_DECIMAL_OR_THOUSANDS.fullmatch(words[x]) for x in marked) else []
 
 
 def is_undecoded(word: str) -> bool:

@@ -1,0 +1,67 @@
+"""The options that describe an experiment, shared by `solve` and `simulate`."""
+
+import argparse
+from pathlib import Path
+
+from cgene._files.experiment import Experiment, build_experiment, read_toml
+
+_RATES = {
+    "k_on": "the rate of switching on",
+    "k_off": "the rate of switching off",
+    "k_syn": "the rate of transcription while on",
+    "k_leak": "the rate of transcription while off (default 0)",
+    "mrna_decay": "the rate at which each mRNA decays (default 1)",
+    "translation": "the protein made per mRNA and unit of time (default 0)",
+    "protein_decay": "the rate at which protein decays (default 0)",
+}
+_START = {
+    "promoter": "the promoter's state at time 0; 0 is off (default 0)",
+    "mrna": "the mRNA count at time 0 (default 0)",
+    "protein": "the protein level at time 0 (default 0)",
+}
+
+
+def add_model_arguments(parser: argparse.ArgumentParser, times_help: str) -> None:
+    parser.add_argument("model", nargs="?", type=Path, help="a TOML file; flags override it")
+    parser.add_argument("-t", "--times", nargs="+", type=times, metavar="T", help=times_help)
+    rates = parser.add_argument_group("rates, in any one unit of time")
+    for name, meaning in _RATES.items():
+        rates.add_argument("--" + name.replace("_", "-"), type=float, metavar="RATE", help=meaning)
+    rates.add_argument("--copies", type=int, metavar="N", help="alleles per cell (default 1)")
+    start = parser.add_argument_group("start")
+    for name, meaning in _START.items():
+        start.add_argument(f"--initial-{name}", type=float, metavar="X", help=meaning)
+    start.add_argument(
+        "--initial-steady-state",
+        action="store_const",
+        const=True,
+        help="start from the steady state of the rates before any schedule",
+    )
+
+
+def times(text: str) -> list[float]:
+    """Times may be separated by commas as well as spaces."""
+    return [float(part) for part in text.split(",") if part]
+
+
+def read_experiment(arguments: argparse.Namespace) -> Experiment:
+    given = {name: value for name, value in vars(arguments).items() if value is not None}
+    settings = {name: given[name] for name in (*_RATES, "copies") if name in given}
+    if "times" in given:
+        settings["times"] = [time for group in arguments.times for time in group]
+    start = {x.removeprefix("initial_"): given[x] for x in given if x.startswith("initial_")}
+    if arguments.model is None:
+        if not all(name in settings for name in ("k_on", "k_off", "k_syn")):
+            raise ValueError("give a TOML file, or the rates --k-on, --k-off and --k-syn")
+        return build_experiment(settings | {"initial": start})
+    settings = read_toml(arguments.model) | settings
+    if start and isinstance(settings.setdefault("initial", {}), dict):
+        settings["initial"] |= start
+    try:
+        return build_experiment(settings)
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"{arguments.model}: {error}") from None
+
+
+def input_files(arguments: argparse.Namespace) -> list[Path]:
+    return [] if arguments.model is None else [arguments.model]
