@@ -10,6 +10,7 @@ def walk(
     edges: Floats,
     by_state: bool,
     centre: float | None,
+    place: int,
     part: int,
     parts: int,
 ) -> tuple[Floats, Floats]:

@@ -29,8 +29,11 @@ cdef extern from "pushforward/enumeration.h" nogil:
         double *moments
         double centre
 
+    ctypedef struct cgene_share:
+        size_t place, part, parts
+
     cgene_status cgene_enumerate(const cgene_sequences *sequences, const cgene_endings *endings,
-                                 const cgene_tally *tally, size_t part, size_t parts,
+                                 const cgene_tally *tally, cgene_share share,
                                  cgene_monitor *monitor)
 
 
@@ -58,8 +61,8 @@ cdef extern from "pushforward/transfer.h" nogil:
                              double *mean, double *variance)
 
 
-def walk(sequences, endings, const double[::1] edges, bint by_state, centre, size_t part,
-         size_t parts):
+def walk(sequences, endings, const double[::1] edges, bint by_state, centre, size_t place,
+         size_t part, size_t parts):
     cdef const double[:, ::1] first = sequences.first
     cdef const double[:, :, :, :, ::1] tables = sequences.tables
     cdef const int64_t[::1] table_of = sequences.table_of
@@ -85,10 +88,11 @@ def walk(sequences, endings, const double[::1] edges, bint by_state, centre, siz
     if centre is not None:
         tally.moments, tally.centre = &moments_view[0], centre
 
+    cdef cgene_share share = cgene_share(place, part, parts)
     cdef cgene_monitor monitor = new_monitor()
     cdef cgene_status status
     with nogil:
-        status = cgene_enumerate(&view, known, &tally, part, parts, &monitor)
+        status = cgene_enumerate(&view, known, &tally, share, &monitor)
     check(status)
     return mass, moments
 

@@ -1,13 +1,11 @@
 """Tabulates the last few counts of the sequences, so that a walk can stop short of them."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from cgene._checks import Floats
-
-if TYPE_CHECKING:
-    from cgene._pushforward.sequences import Sequences
+from cgene._pushforward.sequences import Sequences
 
 _MAX_ENTRIES = 2**20
 # Costs, in units of binning one sequence.
@@ -24,9 +22,7 @@ class Endings(NamedTuple):
     sums: Floats
 
 
-def best_endings(
-    sequences: "Sequences", size: float, edges: Floats
-) -> tuple[Endings | None, float]:
+def best_endings(sequences: Sequences, size: float, edges: Floats) -> tuple[Endings | None, float]:
     """The table that makes a walk of `size` sequences quickest, if any, and that walk's work."""
     states, counts = sequences.first.shape
     best, least, work = 0, size, size
@@ -43,7 +39,7 @@ def best_endings(
     return _tabulate(sequences, best) if best else None, work
 
 
-def _tabulate(sequences: "Sequences", length: int) -> Endings:
+def _tabulate(sequences: Sequences, length: int) -> Endings:
     states, counts = sequences.first.shape
     levels, chances = np.zeros(1), np.ones((counts, states, 1))  # [n, j, ending]
     for place in range(-1, -length - 1, -1):

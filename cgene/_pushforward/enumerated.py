@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 
 from cgene._checks import Floats
-from cgene._pushforward.sequences import Walker
 from cgene._pushforward.steps import Step, check_rows
+from cgene._pushforward.walker import Walker
 from cgene._results.protein import ProteinDistribution
 
 if TYPE_CHECKING:

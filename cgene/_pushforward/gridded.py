@@ -99,8 +99,10 @@ class GriddedDistribution(ProteinDistribution):
         return float(np.abs(self._curve.cdf(levels) - other._curve.cdf(levels)).max())
 
     def _unseen_jump(self, spacing: float) -> float:
-        """How far a staircase with treads of `spacing` can stray from the curve through it."""
-        return float(self._curve.mass.max()) * min(spacing / self._curve.width, 2) / 2
+        """What may hide within a cell: a spike, or a staircase with treads of `spacing`."""
+        mass = self._curve.mass
+        spike = np.abs(np.diff(np.pad(mass, 4), 4)).max() / 4
+        return float(max(spike, mass.max() * min(spacing / self._curve.width, 2) / 2))
 
     def _pdf(self, x: Floats) -> Floats:
         return self._curve.pdf(x - self._offset)
@@ -126,6 +128,7 @@ class GriddedDistribution(ProteinDistribution):
     def _ppf(self, q: Floats) -> Floats:
         """Bisect between edges and atoms. A quantile in the lost mass is the highest level."""
         knots = np.union1d(self._offset + self._curve.edges, self.atoms[:, 0])
+        knots = np.append(knots, np.nextafter(knots[-1], np.inf))  # the offset may round a law away
         reached = self._cdf(knots)
         q = np.clip(q, math.ulp(0), reached[-1])
         place = np.searchsorted(reached, q)

@@ -202,13 +202,20 @@ def _likely_cutoff(schedule: Schedule, times: list[float], start: Start) -> int:
     """A count that is very rare at a sample of the times and of the schedule's changes."""
     changes = [t for t in schedule.times if t < times[-1]]
     sample = sorted({*changes[:: 1 + len(changes) // 8], 0.0, times[0], times[-1] / 4, times[-1]})
-    counts = (
-        (0.0, 0.0) if isinstance(start, SteadyState) else (start._counts.mean, start._counts.var)
-    )
-    mean, var = moments.moments(schedule, start, (*counts, 0.0, 0.0), np.array(sample))[0].T[:2]
-    check_rows(schedule.states, float(np.max(mean + 3 * np.sqrt(var))))  # before anything slow
+    check_rows(schedule.states, _rough_cutoff(schedule, sample, start))
     joints = (joint for joint, _, _ in mrna.joint_tables(schedule, start, sample))
     tails = (np.cumsum(joint.sum(axis=0)[::-1]) for joint in joints)
     cutoff = max(int(np.count_nonzero(tail > _RARE_COUNT)) for tail in tails)
     check_rows(schedule.states, cutoff)
     return cutoff
+
+
+def _rough_cutoff(schedule: Schedule, times: list[float], start: Start) -> float:
+    """A count that the cutoff must pass, found at once however large it is; 0 if unknown."""
+    law = None if isinstance(start, SteadyState) else start._counts
+    molecules = (law.mean, law.var, 0.0, 0.0) if law else (0.0,) * 4
+    try:
+        mean, var = moments.moments(schedule, start, molecules, np.array(times))[0].T[:2]
+    except LimitError:
+        return 0
+    return float(np.max(mean + 3 * np.sqrt(var)))

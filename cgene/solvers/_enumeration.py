@@ -7,7 +7,7 @@ import numpy as np
 from cgene import _checks
 from cgene._errors import LimitError
 from cgene._pushforward.enumerated import EnumeratedDistribution
-from cgene._pushforward.sequences import Sequences, Walker
+from cgene._pushforward.sequences import Sequences
 from cgene._pushforward.steps import (
     Step,
     check_finite,
@@ -17,6 +17,7 @@ from cgene._pushforward.steps import (
     cut,
     starting_law,
 )
+from cgene._pushforward.walker import Walker
 from cgene._results.protein import ProteinDistribution
 from cgene._schedule import Schedule
 from cgene._starts import Initial, Start, SteadyState
@@ -91,7 +92,7 @@ class Enumeration(ProteinSolver):
             runs = cut(schedule, 0.0, t, self.steps, self.rule)
             steps = [step for step, repeats in runs for _ in range(repeats)]
             sequences = self._sequences(steps, first, level)
-            walker = Walker(sequences, self._checked_size(sequences), threads)
+            walker = Walker(sequences, self._census(sequences), threads)
             plans.append((t, walker, steps[-1] if steps and self.rule == "rectangle" else None))
         return [EnumeratedDistribution(*plan) for plan in plans]
 
@@ -117,16 +118,17 @@ class Enumeration(ProteinSolver):
         table_of = np.array([distinct[step] for step in steps], np.int64)
         return Sequences(first, tables, table_of, np.array(weights), level * survival, self.prune)
 
-    def _checked_size(self, sequences: Sequences) -> float:
+    def _census(self, sequences: Sequences) -> list[float]:
         limit = MAX_SEQUENCES / max(len(sequences.first) / 2, 1) ** 2
-        size = sequences.size(limit)
-        if size > limit:
+        prefixes = limit / (self.cutoff + 1)
+        census = sequences.census(prefixes)
+        if sum(census) > prefixes:
             raise LimitError(
                 f"Enumeration walks at most {limit:.3g} sequences, and with prune={self.prune:g} "
                 f"more than that are left of {self.cutoff + 1}^{len(sequences.weights)}; "
                 f"lower steps or cutoff, raise prune, or {_INSTEAD}"
             )
-        return size
+        return census
 
 
 def _starting_level(start: Start) -> float:

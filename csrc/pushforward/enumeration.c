@@ -7,7 +7,7 @@
 #include "core/memory.h"
 #include "pushforward/ruler.h"
 
-enum { MOMENTS = 3, BRANCHES_PER_PART = 64, ADDITIONS_PER_FLUSH = 1 << 14 };
+enum { MOMENTS = 3, ADDITIONS_PER_FLUSH = 1 << 14 };
 
 typedef struct walk {
     cgene_sequences sequences;
@@ -15,8 +15,9 @@ typedef struct walk {
     cgene_tally tally;
     cgene_ruler edges, ending_levels;
     size_t rows, depth; /* states x counts; the places that are walked rather than looked up */
-    size_t split, branch, part, parts; /* the prefixes that end at place `split` are dealt out */
-    double *children;                  /* [place][j][n], and the sum over j as one more state */
+    cgene_share share;
+    size_t dealt;
+    double *children; /* [place][j][n], and the sum over j as one more state */
     /* Terms are summed here a few at a time: added one by one to the total, billions of small ones
      * would be rounded away. */
     double *recent, recent_moments[MOMENTS];
@@ -97,12 +98,15 @@ static void extend(const walk *w, size_t place, const double *prefix, size_t n,
             children[to] += prefix[from] * table[(from + n) * rows + to];
 }
 
-static void sum_over_states(const walk *w, double *children)
+static void sum_over_states(const walk *w, const double *restrict children, double *restrict total)
 {
-    const size_t counts = w->sequences.counts;
-    double *restrict total = children + w->rows;
-    for (size_t n = 0; n < counts; n++) total[n] = children[n];
-    for (size_t row = counts; row < w->rows; row += counts)
+    const size_t counts = w->sequences.counts, rows = w->rows;
+    if (rows == counts) {
+        memcpy(total, children, counts * sizeof *total);
+        return;
+    }
+    for (size_t n = 0; n < counts; n++) total[n] = children[n] + children[counts + n];
+    for (size_t row = 2 * counts; row < rows; row += counts)
         for (size_t n = 0; n < counts; n++) total[n] += children[row + n];
 }
 
@@ -112,13 +116,13 @@ static bool visit(walk *w, size_t place, double level)
     const size_t states = w->sequences.states, counts = w->sequences.counts;
     const double weight = w->sequences.weights[place];
     double *children = w->children + place * (w->rows + counts);
-    sum_over_states(w, children);
+    sum_over_states(w, children, children + w->rows);
     bool is_last = place + 1 == w->depth;
     size_t additions_before = w->additions;
     if (is_last && !w->endings) add_sequences(w, children, level, weight);
     for (size_t n = 0; n < counts && (!is_last || w->endings); n++) {
         if (children[w->rows + n] < w->least) continue;
-        if (place == w->split && w->branch++ % w->parts != w->part) continue;
+        if (place == w->share.place && w->dealt++ % w->share.parts != w->share.part) continue;
         double longer = level + weight * (double)n;
         if (!is_last) {
             extend(w, place, children + n, n, children + w->rows + counts);
@@ -134,33 +138,17 @@ static bool visit(walk *w, size_t place, double level)
     return !cgene_interrupted(w->monitor, 20 + (double)work, 0);
 }
 
-/* Chooses a place with enough prefixes to deal out evenly. False if there is nothing to deal. */
-static bool choose_split(walk *w)
-{
-    size_t places = w->endings ? w->depth : w->depth - 1;
-    double branches = 1;
-    /* The first count is often certain, and few of the next are likely enough to survive. */
-    while (w->split + 1 < places && branches < (double)(BRANCHES_PER_PART * w->parts)) {
-        w->split++;
-        branches *= w->sequences.prune > 0 ? 3 : (double)w->sequences.counts;
-    }
-    return places > 0;
-}
-
 cgene_status cgene_enumerate(const cgene_sequences *sequences, const cgene_endings *endings,
-                             const cgene_tally *tally, size_t part, size_t parts,
-                             cgene_monitor *monitor)
+                             const cgene_tally *tally, cgene_share share, cgene_monitor *monitor)
 {
     walk w = {.sequences = *sequences,
               .endings = endings,
               .tally = *tally,
               .rows = sequences->states * sequences->counts,
               .depth = sequences->length - (endings ? endings->length : 0),
-              .part = part,
-              .parts = parts,
+              .share = share,
               .least = fmax(sequences->prune, DBL_TRUE_MIN),
               .monitor = monitor};
-    if (!choose_split(&w) && part > 0) return CGENE_OK;
     w.size = (tally->edge_count + 1) * (tally->by_state ? w.rows : 1);
     w.children = cgene_allocate(w.depth * (w.rows + sequences->counts), sizeof *w.children);
     w.recent = cgene_allocate(w.size, sizeof *w.recent);

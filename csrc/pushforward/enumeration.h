@@ -39,10 +39,15 @@ typedef struct cgene_tally {
     double centre;
 } cgene_tally;
 
-/* Walks one of `parts` shares of the sequences. `endings` may be null, and must be so with pruning,
- * `by_state` or `moments`; it is shorter than the sequences. */
+/* One of `parts` shares of a walk: the prefixes that end at `place` are dealt out in turn. With
+ * more than one part, the place is before the last, and before any endings. */
+typedef struct cgene_share {
+    size_t place, part, parts;
+} cgene_share;
+
+/* `endings` are shorter than the sequences. They may be null, and must be so with pruning,
+ * `by_state` or `moments`. */
 cgene_status cgene_enumerate(const cgene_sequences *sequences, const cgene_endings *endings,
-                             const cgene_tally *tally, size_t part, size_t parts,
-                             cgene_monitor *monitor);
+                             const cgene_tally *tally, cgene_share share, cgene_monitor *monitor);
 
 #endif

@@ -12,6 +12,7 @@ enum { TOSSES = 6 };
 static const double coin[] = {.5, .5, .5, .5}, ones[TOSSES] = {1, 1, 1, 1, 1, 1};
 static const double ways[TOSSES + 1] = {1, 6, 15, 20, 15, 6, 1}, edges[] = {0, 1, 2, 3, 4, 5};
 static const int64_t same_table[TOSSES] = {0};
+static const cgene_share whole = {.parts = 1};
 static const cgene_sequences tosses = {1, 2, TOSSES, coin, coin, same_table, ones, 0, 0};
 
 static void ruler_ranks_ties_and_outliers(void)
@@ -30,8 +31,8 @@ static void parts_of_a_walk_add_up_to_the_binomial(const cgene_endings *endings)
 {
     double mass[TOSSES + 1] = {0};
     cgene_tally tally = {.edge_count = TOSSES, .edges = edges, .mass = mass};
-    for (size_t part = 0; part < 3; part++)
-        CHECK_SURVIVES_NO_MEMORY(cgene_enumerate(&tosses, endings, &tally, part, 3, NULL));
+    for (cgene_share share = {.place = 2, .parts = 3}; share.part < 3; share.part++)
+        CHECK_SURVIVES_NO_MEMORY(cgene_enumerate(&tosses, endings, &tally, share, NULL));
     for (int heads = 0; heads <= TOSSES; heads++) CHECK(mass[heads] == ways[heads] / 64);
 }
 
@@ -41,9 +42,9 @@ static void pruning_keeps_what_is_just_likely_enough(void)
     cgene_tally tally = {TOSSES, edges, false, mass, moments, 3};
     cgene_sequences pruned = tosses;
     pruned.prune = 1. / 63;
-    CHECK(!cgene_enumerate(&pruned, NULL, &tally, 0, 1, NULL) && moments[0] == 0);
+    CHECK(!cgene_enumerate(&pruned, NULL, &tally, whole, NULL) && moments[0] == 0);
     pruned.prune = 1. / 64;
-    CHECK(!cgene_enumerate(&pruned, NULL, &tally, 0, 1, NULL));
+    CHECK(!cgene_enumerate(&pruned, NULL, &tally, whole, NULL));
     CHECK(moments[0] == 1 && moments[1] == 0 && moments[2] == 1.5);
 }
 
@@ -54,7 +55,7 @@ static void a_walk_can_be_stopped(void)
     double mass[TOSSES + 1] = {0};
     cgene_tally tally = {.edge_count = TOSSES, .edges = edges, .mass = mass};
     cgene_monitor monitor = {stop, 1e9};
-    CHECK(cgene_enumerate(&tosses, NULL, &tally, 0, 1, &monitor) == CGENE_INTERRUPTED);
+    CHECK(cgene_enumerate(&tosses, NULL, &tally, whole, &monitor) == CGENE_INTERRUPTED);
 }
 
 enum { BINS = 200 };
