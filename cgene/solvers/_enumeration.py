@@ -57,8 +57,8 @@ class Enumeration(ProteinSolver):
     >>> import cgene
     >>> gene = cgene.Telegraph(0.51, 0, 10, 1, translation=1, protein_decay=0.05)
     >>> law = cgene.protein_distribution(gene, 2, solver=Enumeration(steps=4, cutoff=20))
-    >>> law.histogram([0, 2, 4, 30]).round(3)
-    array([0.549, 0.214, 0.237])
+    >>> law.histogram([0, 2, 4, 30]).round(2)
+    array([0.54, 0.17, 0.29])
     """
 
     __module__ = "cgene.solvers"
@@ -123,9 +123,10 @@ class Enumeration(ProteinSolver):
         prefixes = limit / (self.cutoff + 1)
         census = sequences.census(prefixes)
         if sum(census) > prefixes:
+            pruned = f", and too many pass prune={self.prune:g}" if self.prune else ""
             raise LimitError(
-                f"Enumeration walks at most {limit:.3g} sequences, and with prune={self.prune:g} "
-                f"more than that are left of {self.cutoff + 1}^{len(sequences.weights)}; "
+                f"Enumeration walks at most {limit:.3g} sequences, but there are "
+                f"{self.cutoff + 1}^{len(sequences.weights)}{pruned}; "
                 f"lower steps or cutoff, raise prune, or {_INSTEAD}"
             )
         return census

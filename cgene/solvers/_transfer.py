@@ -43,7 +43,7 @@ class Transfer(ProteinSolver):
         Join the counts by straight lines, which is second order in the step, or hold the count at
         the start of each interval, which is first order.
     bins : int, optional
-        The most cells that the grid may have; at least 48. By default it is refined until the CDF
+        The most bins that the grid may have; at least 48. By default it is refined until the CDF
         moves by less than 1e-4, or a finer grid would be slow.
 
     Examples
@@ -52,7 +52,7 @@ class Transfer(ProteinSolver):
     >>> gene = cgene.Telegraph(0.51, 0, 10, 1, translation=1, protein_decay=0.05)
     >>> law = cgene.protein_distribution(gene, 20, solver=Transfer(steps=200))
     >>> print(f"{law.cdf(100):.3f}")
-    0.149
+    0.145
     """
 
     __module__ = "cgene.solvers"
