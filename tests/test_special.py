@@ -132,6 +132,18 @@ def test_the_logarithm_is_right_where_m_is_out_of_range(a, b, z):
     assert log_kummer_m(a, b, z) == pytest.approx(complex(mpmath.log(exact(a, b, z))), rel=1e-12)
 
 
+def test_terms_that_return_after_a_negative_b_are_not_missed():
+    # They become so small on the way that mpmath.hyp1f1 stops early.
+    a, b, z = -1.1, -2403.9, 805.5 + 220j
+    with mpmath.workdps(80):
+        term = total = mpmath.mpf(1)
+        for n in map(mpmath.mpf, range(5000)):
+            term *= (a + n) * z / ((b + n) * (n + 1))
+            total += term
+    assert abs(total) > 1e280
+    assert kummer_m(a, b, z) == pytest.approx(complex(total), rel=1e-10)
+
+
 def test_the_logarithm_of_a_negative_value_or_zero_follows_numpy():
     assert np.isnan(log_kummer_m(-1, 1, 3))
     assert log_kummer_m(-1, 1, 3 + 0j) == pytest.approx(np.log(-2 + 0j))

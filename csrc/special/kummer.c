@@ -5,6 +5,10 @@
 /* A value with a larger estimated error is not given out. */
 #define WORST_ERROR 1e-8
 
+/* Past this |z| more digits are dear, and the cheap regimes lose a few to their large exponents. */
+#define DEAR_SIZE 600
+#define DEAR_GOAL 1e-9
+
 /* Beyond this logarithm M is 0 or infinite as a double, and only log M has digits to lose. */
 #define OUT_OF_RANGE 1600
 
@@ -64,7 +68,7 @@ static bool is_moderate(double x) { return fabs(x) > 1e-100 && fabs(x) < 1e100; 
 static bool is_far(const search *m, precision digits)
 {
     if (degree_for((pair){m->b, 0}) < INFINITY) return false;
-    if (m->size > 700) return true;
+    if (m->size > DEAR_SIZE) return true;
     bool taylor_cancels = m->size - fabs(creal(m->z)) > 7;
     double first_terms = fabs(m->a * (m->b - m->a)) / m->size;
     return m->size > (taylor_cancels ? 24 : 150) && first_terms < (digits == DOUBLE ? 8 : 100);
@@ -107,6 +111,7 @@ cgene_kummer cgene_kummer_estimate(double a, double b, const double z[2], double
     /* M is real on the real axis, and so mirrors itself in it. */
     search m = {a, b, complex_of(z[0], fabs(z[1])), 0, goal, unknown};
     m.size = modulus(m.z);
+    if (m.size > DEAR_SIZE) m.goal = larger(goal, DEAR_GOAL);
     if (m.size < INFINITY) dispatch(&m);
     m.best.imaginary = z[1] == 0 ? 0 : z[1] < 0 ? -m.best.imaginary : m.best.imaginary;
     return m.best;

@@ -16,7 +16,7 @@ typedef struct cgene_kummer {
     double nanoseconds; /* about how long it took, for a monitor */
 } cgene_kummer;
 
-/* The first estimate whose error is within `goal`, or else the best there is. */
+/* The first estimate whose error is within `goal` (eased for large |z|), or else the best. */
 cgene_kummer cgene_kummer_estimate(double a, double b, const double z[2], double goal);
 
 /* These write M, or its principal logarithm; or else NaN, with CGENE_INACCURATE. */
