@@ -33,6 +33,18 @@ class Row:
     def ratio(self) -> float:
         return self.baseline_seconds / self.seconds
 
+    @property
+    def missed(self) -> bool:
+        return self.target is not None and self.ratio < self.target
+
+
+@dataclass(frozen=True)
+class Missing:
+    """Yielded in place of a row whose peer or data set is not at hand."""
+
+    job: str
+    reason: str
+
 
 def best_times(*calls: Callable[[], object], rounds: int = 5) -> list[float]:
     """The least time of each call. They take turns, so a busy spell affects them alike."""
