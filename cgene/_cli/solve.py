@@ -107,7 +107,8 @@ def _mrna_rows(law: MrnaDistribution) -> output.Columns:
 
 def _protein_rows(law: ProteinDistribution, points: int, tail: float) -> output.Columns:
     tail = min(max(tail, 1e-12), 1e-6)
-    levels = np.unique(np.linspace(*law.ppf([tail, 1 - tail]), points))
+    low, high = law.ppf([tail, 1 - tail])
+    levels = np.unique(np.linspace(low, high, points))
     return {"time": law.t, "level": levels, "pdf": law.pdf(levels), "cdf": law.cdf(levels)}
 
 

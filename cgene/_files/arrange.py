@@ -72,7 +72,7 @@ def _cells(table: Table, request: Request) -> Any:
     if label is None and not request.values:
         label = next((i for i in table.numeric if is_numbering(table.peek(i))), None)
     facts = named(table, headings.describes_cells, table.columns)
-    facts += named(table, headings.heads_genes, table.textual)
+    facts += named(table, headings.heads_genes, table.columns)
     by = request.by
     if not by and not request.values:
         by = _evident_groups(table, request, label, facts)

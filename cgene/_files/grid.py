@@ -52,11 +52,11 @@ class Grid:
 
 
 def check_padding(rows: int, width: int, filled: int) -> None:
-    check_values(rows * width)
     if rows * width - filled > max(MAX_PADDING, 4 * filled):
         raise LimitError(
             f"its rows differ so much in length that they would fill {rows:,} by {width:,} places"
         )
+    check_values(rows * width)
 
 
 def _encode(

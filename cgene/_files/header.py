@@ -38,21 +38,31 @@ def find_header(grid: Grid, numeric: np.ndarray, expected: bool | None) -> Heade
     kinds = grid.kinds(grid.codes[:_TOP_ROWS])[:, numeric]
     filled, texts = (kinds != BLANK).sum(axis=1), (kinds == TEXT).sum(axis=1)
     has_numbers = ((kinds == NUMBER) | (kinds == SPOILT)).any(axis=1)
-    top = int(((2 * filled > numeric.sum()) | (filled == filled.max())).argmax())
-    if expected is False or not (expected or texts[top] or _is_header_of_numbers(grid, top)):
+    corner = (kinds[:, 0] == BLANK) & (texts > 0)  # row numbers need no heading
+    top = int(((2 * (filled + corner) > numeric.sum()) | (filled == filled.max())).argmax())
+    dates = filled[top] > 1 and (kinds[top] == SPOILT).sum() == filled[top]
+    evident = texts[top] or dates or _is_header_of_numbers(grid, top)
+    if not (evident if expected is None else expected):
         first = int(has_numbers.argmax())
         comment = None if expected is False else _commented_header(grid, first)
         return Header(comment, first, list(range(first)))
     first = top + 1
     while first < len(kinds) and not has_numbers[first] and 2 * texts[first] > filled[first]:
         first += 1
-    row = max(range(top, first), key=lambda row: _merit(grid, row))
+    return _best_header(grid, range(top, first))
+
+
+def _best_header(grid: Grid, rows: range) -> Header:
+    """Choose among the rows of text just above the data."""
+    first = rows.stop
+    width = int(grid.lengths[first:].max(initial=0)) if grid.separator else grid.codes.shape[1]
+    fitting = [row for row in rows if not grid.codes[row, width:].any()]
+    row = max(fitting or rows, key=lambda row: _merit(grid, row))
     names = grid.words(grid.codes[row, : grid.lengths[row]])
+    too_short = len(names) == 1 and np.all(grid.codes[first:, 1:].any(axis=1))
     if _lacks_corner(grid, names, first):
         names = ["", *names]
-    elif (
-        len(names) == 1 and grid.lengths[first:].min(initial=2) > 1 and grid.codes[first:, 1:].any()
-    ):
+    elif too_short or (grid.separator == " " and not fitting):
         return Header(None, first, list(range(first)))  # a title over columns without names
     return Header(names, first, [other for other in range(first) if other != row])
 

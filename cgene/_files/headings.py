@@ -25,9 +25,10 @@ heads_frequencies = _matcher(
     r"(n|num|no|no of|number|number of)? ?cells|cell counts?|freq|frequency|occurrences|probability"
 )
 heads_remarks = _matcher(r"(notes?|comments?|remarks?|description)")
-describes_cells = _matcher(
-    r"(time ?(point)?|hours|minutes|day|dose|conc|concentration|area|volume)( \w+)?"
-    r"|t( (s|min|h))?|date|condition|treatment|group|strain|genotype|cluster|cell ?type|promoter"
+names_time = _matcher(r"(time ?(point)?|hours|minutes|day)( [a-z]+)?|t( (s|min|h))?")
+_names_fact = _matcher(
+    r"(dose|conc|concentration|area|volume)( [a-z]+)?"
+    r"|date|condition|treatment|group|strain|genotype|cluster|cell ?type|promoter"
     r"|(rep|replicate|batch|sample|experiment|plate|well|fov|image) ?(id|num|number|no|name)?"
 )
 describes_genes = _matcher(r"chr|chrom|chromosome|start|end|strand|(gene |effective )?length")
@@ -38,6 +39,10 @@ _names_cell = _matcher(r"(.* )?[acgt]{10,}( .*)?|(.* )?(cell ?|c)\d+")
 _names_gene = _matcher(r"ens[a-z]*[gt]\d{6,}( \d+)?|gene ?(\d+|[a-z])|actb|gapdh|malat1")
 
 _SAMPLE = 200
+
+
+def describes_cells(name: str) -> bool:
+    return _names_fact(name) or (names_time(name) and name != "T")  # T is a gene
 
 
 def look_like_cells(names: Sequence[str]) -> bool:

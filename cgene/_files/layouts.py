@@ -31,16 +31,7 @@ def guess_layout(table: Table, label: int | None, *, chosen: bool) -> str:
         return _guess_without_header(table, label)
     if label is not None:
         return _guess_with_labels(table, label)
-    if named(table, headings.describes_cells, table.numeric) and not _is_ragged(table):
-        return "cells"
-    if chosen:
-        return "columns"
-    for column in table.numeric:
-        if len(table.numeric) > 1 and len(table) >= _LONG_RUN and is_numbering(table.peek(column)):
-            _refuse(f"{table.list([column])} may number the rows", "cells", "histogram", "columns")
-    if len(table.numeric) > 2 and headings.look_like_cells(table.headings(table.numeric)):
-        _refuse("the columns are named like cells, but no column names genes", "rows", "columns")
-    return "columns"
+    return _guess_without_labels(table, chosen=chosen)
 
 
 def named(table: Table, test: Callable[[str], bool], among: list[int]) -> list[int]:
@@ -49,16 +40,16 @@ def named(table: Table, test: Callable[[str], bool], among: list[int]) -> list[i
 
 def label_column(table: Table) -> int | None:
     """The column that names the rows."""
-    # Over numbers, a heading like Gene may be the name of what was counted.
-    identifiers = table.textual + [i for i in _outer(table.numeric) if _is_distinct(table, i)]
+    if len(table.columns) == 1:
+        return None
     for test in (headings.heads_cells, headings.heads_genes):
-        if found := named(table, test, identifiers):
+        if found := named(table, test, table.textual + _outer(table.numeric)):
             return found[0]
     remarks = named(table, headings.heads_remarks, table.textual)
     if others := [column for column in table.textual if column not in remarks]:
         return others[0]
-    found = named(table, headings.heads_rows, identifiers)
-    return found[0] if found and len(table.columns) > 1 else None
+    found = named(table, headings.heads_rows, _outer(table.numeric))
+    return next((column for column in found if _is_distinct(table, column)), None)
 
 
 def count_column(table: Table) -> int | None:
@@ -135,22 +126,35 @@ def _guess_with_labels(table: Table, label: int) -> str:
     _refuse(f"the {len(table)} rows may be genes or cells", "rows", "cells")
 
 
+def _guess_without_labels(table: Table, *, chosen: bool) -> str:
+    if chosen or len(table.numeric) == 1:
+        return "columns"
+    # A fact about each cell never runs out, as a column of counts may.
+    facts = named(table, headings.describes_cells, table.numeric)
+    if facts := [column for column in facts if not np.isnan(table.peek(column)[-1])]:
+        if any(headings.names_time(table.names[i]) or _comes_in_blocks(table, i) for i in facts):
+            return "cells"
+        _refuse(f"{table.list(facts)} may describe cells or hold counts", "cells", "columns")
+    for column in table.numeric:
+        if len(table) >= _LONG_RUN and is_numbering(table.peek(column)):
+            _refuse(f"{table.list([column])} may number the rows", "cells", "histogram", "columns")
+    if len(table.numeric) > 2 and headings.look_like_cells(table.headings(table.numeric)):
+        _refuse("the columns are named like cells, but no column names genes", "rows", "columns")
+    return "columns"
+
+
 def _outer(columns: list[int]) -> list[int]:
     return sorted({*columns[:2], *columns[-1:]})
 
 
 def _is_distinct(table: Table, column: int) -> bool:
-    """Whether a column tells the rows apart, alone or within groups that each count afresh."""
-    values = table.peek(column)
-    if table.has_header and headings.heads_cells(table.names[column]):
-        return True
-    return len(np.unique(values)) == len(values)
+    return len(np.unique(table.codes[:, column])) == len(table)
 
 
-def _is_ragged(table: Table) -> bool:
-    """Whether a column that might describe the cells runs out, as only one of counts would."""
-    columns = named(table, headings.describes_cells, table.numeric)
-    return all(np.isnan(table.peek(column)[-1]) for column in columns)
+def _comes_in_blocks(table: Table, column: int) -> bool:
+    codes = table.codes[:, column]
+    blocks = np.count_nonzero(codes[1:] != codes[:-1]) + 1
+    return bool(blocks == len(np.unique(codes)) <= len(codes) / 2)
 
 
 def _refuse(reason: str, *choices: str) -> NoReturn:

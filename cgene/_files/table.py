@@ -7,7 +7,7 @@ import numpy as np
 from cgene._checks import Floats
 from cgene._files import headings
 from cgene._files.grid import Grid
-from cgene._files.header import find_header, numeric_columns
+from cgene._files.header import find_header, is_numbering, numeric_columns
 from cgene._files.values import fault, invalid
 from cgene._files.words import NUMBER, SPOILT, TEXT, is_undecoded, listed, shown
 
@@ -41,9 +41,7 @@ class Table:
         self.numeric = [i for i in self.columns if numeric[i] or not filled[i]]
         self.textual = [i for i in self.columns if filled[i] and not numeric[i]]
         self._refuse_unnamed_total()
-        top = grid.vocabulary.values[self.codes[0, self.numeric]]
-        rises = len(top) > 1 and not self.textual and bool((np.diff(top) > 0).all())
-        self.header_is_unsure = header is None and not self.has_header and rises
+        self.header_is_unsure = header is None and not self.has_header and self._top_row_rises()
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -110,6 +108,13 @@ class Table:
             cause = "is not a number; a missing value is written as nothing, NA or NaN"
         word = shown(vocabulary.words[code])
         raise ValueError(f"{self.place(row, columns[column])}: {word} {cause}")
+
+    def _top_row_rises(self) -> bool:
+        """As times or doses would, were they the headings."""
+        top = self.grid.vocabulary.values[self.codes[0, self.numeric]]
+        if len(top) < 2 or self.textual or is_numbering(self.peek(self.numeric[0])):
+            return False
+        return bool((np.diff(top) > 0).all())
 
     def _drop_summary_rows(self) -> None:
         while len(self) > 1:

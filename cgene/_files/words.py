@@ -15,7 +15,9 @@ _MISSING = {"na", "nan", "-nan", "n/a", "#n/a", "<na>", "null", "none"}
 _NUMBER = re.compile(r"[-+]?((\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,3})?|inf(inity)?)", re.I | re.ASCII)
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([ '])\d{3}|([.,])\d{3}\2\d{3})(?:(?:\1|\2)\d{3})*")
 _DECIMAL_OR_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_SPOILT = re.compile(r"(about|approx\.?|ca\.?|[<>~≈]=?)?[-+., ]*\d[-+\d.,' ]*[?*%]?|=.*", re.I)
+_SPOILT = re.compile(
+    r"(about|approx\.?|ca\.?|[<>~≈]=?)?[-+., ]*\d[-+\d.,' ]*[?*%]?|=.*[\d(].*", re.I
+)
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00\x1a\u200b\ufeff]")
 
 
