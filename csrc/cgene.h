@@ -92,7 +92,80 @@ typedef struct cgene_summary {
 CGENE_API cgene_status cgene_moments(const cgene_gene *gene, double t, const cgene_state *start,
                                      cgene_summary *moments);
 
-/* ---- Simulation ---- */
+/* ---- Simulation ----
+ * cgene_cells_verb is Cells.verb in Python. A call that fails leaves the cells as they were. */
+
+/* A population that its host advances step by step. Each cell has its own random stream. */
+typedef struct cgene_cells cgene_cells;
+
+#define CGENE_MAX_CELLS 100000000
+
+typedef enum cgene_sampler {
+    CGENE_GILLESPIE = 0,  /* exact, event by event */
+    CGENE_TAU_LEAP = 1,   /* many births and decays at a time; only protein is approximate */
+    CGENE_CONDITIONAL = 2 /* exact; without translation it samples only the promoter's switches */
+} cgene_sampler;
+
+typedef struct cgene_cells_options {
+    uint64_t seed;
+    cgene_state start; /* of every cell */
+    int steady_state;  /* if not zero, each cell starts from the gene's steady state instead */
+    size_t capacity;   /* the most cells there will ever be; zero leaves no room to divide */
+    cgene_sampler sampler;
+    double step; /* of CGENE_TAU_LEAP; zero is automatic */
+} cgene_cells_options;
+
+/* Makes `count` cells at time 0. Null `options` are all zero. On failure *cells is null. */
+CGENE_API cgene_status cgene_cells_create(const cgene_gene *gene, size_t count,
+                                          const cgene_cells_options *options, cgene_cells **cells);
+
+/* Accepts null. */
+CGENE_API void cgene_cells_free(cgene_cells *cells);
+
+/* Moves every cell on by `dt`, after checking what the host wrote. It allocates nothing. */
+CGENE_API cgene_status cgene_cells_advance(cgene_cells *cells, double dt);
+
+/* Zero for null. */
+CGENE_API size_t cgene_cells_count(const cgene_cells *cells);
+CGENE_API size_t cgene_cells_capacity(const cgene_cells *cells);
+CGENE_API double cgene_cells_time(const cgene_cells *cells);
+
+/* The state itself, one entry a cell, to read and write between steps. The arrays never move. */
+CGENE_API int32_t *cgene_cells_promoter(cgene_cells *cells);
+CGENE_API int64_t *cgene_cells_mrna(cgene_cells *cells);
+CGENE_API double *cgene_cells_protein(cgene_cells *cells);
+
+/* Gives every cell the rates of `gene`, which has as many promoter states as before. */
+CGENE_API cgene_status cgene_cells_set_gene(cgene_cells *cells, const cgene_gene *gene);
+
+/* The fields of cgene_gene, for one cell after another. */
+typedef struct cgene_rates {
+    double *switching;     /* [(cell * K + i) * K + j] */
+    double *transcription; /* [cell * K + j] */
+    double *mrna_decay, *translation, *protein_decay;
+} cgene_rates;
+
+/* Each cell's own rates, to read and write between steps. The first call allocates the arrays,
+ * which never move. */
+CGENE_API cgene_status cgene_cells_rates(cgene_cells *cells, cgene_rates *rates);
+
+/* Adds a daughter of cell `parent` as the last cell, with its promoter state, its rates and a new
+ * stream. She takes `share` of the protein, and each mRNA with probability `share`. CGENE_LIMIT if
+ * the capacity is used up. */
+CGENE_API cgene_status cgene_cells_divide(cgene_cells *cells, size_t parent, double share);
+
+/* Takes out `count` cells, whose `indices` rise strictly. The others close up in order. */
+CGENE_API cgene_status cgene_cells_remove(cgene_cells *cells, size_t count, const size_t *indices);
+
+/* A copy, and a population restored from saved bytes, continue exactly as the original does. */
+CGENE_API cgene_status cgene_cells_copy(const cgene_cells *cells, cgene_cells **copy);
+
+/* The bytes are the same on every platform, and every later release reads them. */
+CGENE_API size_t cgene_cells_saved_size(const cgene_cells *cells);
+CGENE_API cgene_status cgene_cells_save(const cgene_cells *cells, size_t size, void *bytes);
+
+/* CGENE_BAD_ARGUMENT if the bytes are damaged; CGENE_LIMIT if their format is a later release's. */
+CGENE_API cgene_status cgene_cells_restore(size_t size, const void *bytes, cgene_cells **cells);
 
 #ifdef __cplusplus
 }

@@ -1,0 +1,140 @@
+#include "sampling/plan.h"
+
+#include <math.h>
+
+#include "core/gene.h"
+#include "sampling/tau_leap.h"
+
+#define MAX_LEVEL 1e305
+#define FEW_EVENTS 4
+
+/* Bounds on what a gene is expected to do in one step, from any promoter state. */
+typedef struct {
+    double switches, births, leaps;
+    double decayed;   /* the share of the mRNA at the start */
+    double most_made; /* the mRNA gained by a cell held in its busiest state */
+    double fastest;   /* the highest rate of switching and transcription together */
+} traffic;
+
+static double least(double a, double b) { return a < b ? a : b; }
+static double greatest(double a, double b) { return a > b ? a : b; }
+
+/* A state is occupied for no longer than its visits last. Each round tightens these bounds, so that
+ * brief, intense bursts are not taken for endless work. */
+static void tighten(const cgene_gene *gene, double dt, traffic *bound)
+{
+    size_t states = gene->states;
+    double stay[CGENE_MAX_STATES], switches = 0, births = 0;
+    for (size_t j = 0; j < states; j++) stay[j] = dt;
+    for (size_t rounds = states > 2 ? 4 : 1; rounds--;) {
+        switches = births = 0;
+        for (size_t j = 0; j < states; j++) {
+            double visits = 1, leaving = cgene_gene_leaving_rate(gene, j);
+            for (size_t i = 0; i < states; i++) visits += stay[i] * gene->switching[i * states + j];
+            if (visits < leaving * stay[j]) stay[j] = visits / leaving;
+            switches += leaving * stay[j];
+            births += gene->transcription[j] * stay[j];
+        }
+    }
+    bound->switches = least(bound->switches, switches);
+    bound->births = least(bound->births, births);
+}
+
+static traffic traffic_of(const cgene_gene *gene, cgene_sampler sampler, double step, double dt)
+{
+    double leaving = 0, birth = 0, lifetimes = gene->mrna_decay * dt;
+    for (size_t j = 0; j < gene->states; j++) {
+        leaving = greatest(leaving, cgene_gene_leaving_rate(gene, j));
+        birth = greatest(birth, gene->transcription[j]);
+    }
+    traffic bound = {.switches = leaving * dt,
+                     .births = birth * dt,
+                     .decayed = least(lifetimes, 1),
+                     .most_made = lifetimes > 1 ? birth / gene->mrna_decay : birth * dt,
+                     .fastest = leaving + birth};
+    if (bound.switches + bound.births > FEW_EVENTS) tighten(gene, dt, &bound);
+    if (sampler == CGENE_TAU_LEAP)
+        bound.leaps = bound.switches + (step > 0 ? dt / step : automatic_leaps(gene, dt));
+    return bound;
+}
+
+static cgene_method choose(const cgene_gene *gene, const traffic *bound, cgene_sampler sampler,
+                           double step, double mrna, double *work)
+{
+    bool translates = gene->translation > 0;
+    if (!translates && sampler != CGENE_GILLESPIE) {
+        *work = bound->switches;
+        return BY_SWITCHES;
+    }
+    *work = bound->switches + 2 * bound->births + bound->decayed * mrna;
+    if (sampler == CGENE_TAU_LEAP && (step > 0 || *work > 2 * EVENTS_PER_LEAP * bound->leaps)) {
+        *work = bound->leaps;
+        return BY_LEAPS;
+    }
+    return translates ? BY_EVENTS_WITH_PROTEIN : BY_EVENTS;
+}
+
+double cgene_plan_work(const cgene_gene *gene, cgene_sampler sampler, double step, double dt,
+                       double *mrna)
+{
+    double work;
+    traffic bound = traffic_of(gene, sampler, step, dt);
+    choose(gene, &bound, sampler, step, *mrna, &work);
+    *mrna = *mrna * exp(-gene->mrna_decay * dt) + least(bound.births, bound.most_made);
+    return work;
+}
+
+static cgene_status refuse(cgene_cells *cells, size_t cell, cgene_status status, const char *why)
+{
+    cells->refusal = why;
+    cells->culprit = cell;
+    return status;
+}
+
+static cgene_status check_cell(cgene_cells *cells, size_t i, const cgene_gene *gene,
+                               const traffic *bound, double dt)
+{
+    double protein = cells->protein[i];
+    if ((size_t)cells->promoter[i] >= cells->states)
+        return refuse(cells, i, CGENE_BAD_ARGUMENT, "promoter is not one of the gene's states");
+    if (cells->mrna[i] < 0) return refuse(cells, i, CGENE_BAD_ARGUMENT, "mrna is negative");
+    if (!(protein >= 0 && protein < INFINITY))
+        return refuse(cells, i, CGENE_BAD_ARGUMENT, "protein is negative or not finite");
+    /* The margins cover the noise about the mean. */
+    double most = (double)cells->mrna[i] + 1.01 * bound->most_made + 1e4;
+    if (!(most < (double)MAX_COUNT))
+        return refuse(cells, i, CGENE_LIMIT, "mrna could pass 9e15 molecules; lower the rates");
+    if (!(bound->fastest + (gene->mrna_decay + gene->translation) * most < MAX_LEVEL))
+        return refuse(cells, i, CGENE_LIMIT, "the rates could overflow; use a shorter time unit");
+    if (!(protein + gene->translation * most * dt < MAX_LEVEL))
+        return refuse(cells, i, CGENE_LIMIT, "protein could overflow; use a larger unit for it");
+    return CGENE_OK;
+}
+
+cgene_status cgene_plan_step(cgene_cells *cells, double dt, unsigned *used)
+{
+    const char *too_long = "the step needs too many events; shorten it or use another solver";
+    bool own_rates = has_own_rates(cells);
+    cgene_gene gene = {0};
+    traffic bound = {0};
+    double total = 0, work;
+    unsigned methods = 0;
+    for (size_t i = 0; i < cells->count; i++) {
+        if (own_rates || i == 0) {
+            gene = gene_of(cells, i);
+            if (cgene_gene_check(&gene))
+                return refuse(cells, i, CGENE_BAD_RATE, cgene_status_message(CGENE_BAD_RATE));
+            bound = traffic_of(&gene, cells->sampler, cells->step, dt);
+        }
+        cgene_status status = check_cell(cells, i, &gene, &bound, dt);
+        if (status) return status;
+        cgene_method method =
+            choose(&gene, &bound, cells->sampler, cells->step, (double)cells->mrna[i], &work);
+        if (!(work <= CGENE_MAX_CELL_WORK && (total += work) <= CGENE_MAX_WORK))
+            return refuse(cells, i, CGENE_LIMIT, too_long);
+        cells->methods[i] = (uint8_t)method;
+        methods |= 1u << method;
+    }
+    *used = methods;
+    return CGENE_OK;
+}

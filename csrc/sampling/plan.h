@@ -1,0 +1,28 @@
+/* Before a step: checks the cells, chooses how each will be moved, and bounds the work. */
+#ifndef CGENE_PLAN_H
+#define CGENE_PLAN_H
+
+#include "sampling/cells.h"
+
+/* Expected events or leaps in one call: about half an hour for a cell, and days for them all. */
+#define CGENE_MAX_CELL_WORK 1e11
+#define CGENE_MAX_WORK 1e14
+
+typedef enum cgene_method {
+    BY_EVENTS,              /* every event, while protein only decays */
+    BY_EVENTS_WITH_PROTEIN, /* every event */
+    BY_SWITCHES,            /* the promoter's switches, then the mRNA in one draw */
+    BY_LEAPS,
+    METHODS
+} cgene_method;
+
+/* Fills cells->methods, and sets bit m of `used` if any cell has method m. A failure sets
+ * cells->refusal and cells->culprit. */
+cgene_status cgene_plan_step(cgene_cells *cells, double dt, unsigned *used);
+
+/* A bound on the expected events or leaps of a cell that starts with `*mrna` molecules, which
+ * becomes a bound on the number expected at the end. */
+double cgene_plan_work(const cgene_gene *gene, cgene_sampler sampler, double step, double dt,
+                       double *mrna);
+
+#endif

@@ -1,0 +1,91 @@
+/* One part at a time, each driven by parts that are steady already. The promoter is drawn exactly,
+ * however slow it is. The mRNA, and then the protein, start from nothing and run until what they
+ * would have started with has decayed below rounding. */
+#include "sampling/steady.h"
+
+#include <math.h>
+
+#include "core/gene.h"
+#include "sampling/advance.h"
+#include "sampling/draws.h"
+#include "sampling/plan.h"
+
+#define LIFETIMES 37 /* exp(-37) < 2^-53 */
+
+static double highest_mean(const cgene_gene *gene)
+{
+    double birth = 0;
+    for (size_t j = 0; j < gene->states; j++) birth = fmax(birth, gene->transcription[j]);
+    return birth / gene->mrna_decay;
+}
+
+/* After this long, the chance that any earlier molecule is alive is below 2^-53. */
+static double mrna_memory(const cgene_gene *gene)
+{
+    return (LIFETIMES + log1p(highest_mean(gene))) / gene->mrna_decay;
+}
+
+static bool is_poisson_beta(const cgene_gene *gene)
+{
+    return gene->states == 2 && highest_mean(gene) < (double)MAX_COUNT / 2 &&
+           (gene->switching[1] + gene->switching[2]) / gene->mrna_decay < 1e100;
+}
+
+/* Given the state of a two-state promoter, the mRNA is Poisson with a beta-distributed mean. */
+static int64_t draw_poisson_beta(const cgene_gene *gene, int32_t promoter, cgene_stream *stream)
+{
+    double decay = gene->mrna_decay;
+    double on = cgene_draw_gamma(stream, gene->switching[1] / decay + promoter);
+    double off = cgene_draw_gamma(stream, gene->switching[2] / decay + (1 - promoter));
+    double mean = gene->transcription[0] / decay * off + gene->transcription[1] / decay * on;
+    return cgene_draw_poisson(stream, mean / (on + off));
+}
+
+static cgene_status run_for(cgene_cells view, double dt, cgene_monitor *monitor, cgene_cells *cells)
+{
+    if (!(dt < INFINITY)) return CGENE_LIMIT;
+    cgene_status status = cgene_cells_run(&view, &(cgene_step){.dt = dt, .monitor = monitor});
+    cells->refusal = view.refusal;
+    cells->culprit = view.culprit;
+    return status;
+}
+
+cgene_status cgene_cells_settle(cgene_cells *cells, cgene_monitor *monitor)
+{
+    cgene_gene gene = gene_of(cells, 0);
+    bool translates = gene.translation > 0;
+    if (gene.mrna_decay == 0 || (translates && gene.protein_decay == 0))
+        return CGENE_NO_STEADY_STATE;
+    double occupancy[CGENE_MAX_STATES];
+    cgene_status status = cgene_gene_occupancy(&gene, occupancy);
+    if (status) return status;
+
+    bool closed_form = is_poisson_beta(&gene);
+    for (size_t i = 0; i < cells->count; i++) {
+        cgene_stream *stream = &cells->streams[i];
+        cgene_state cell = {.promoter = index_at(occupancy, gene.states, stream_uniform(stream))};
+        if (closed_form) cell.mrna = draw_poisson_beta(&gene, cell.promoter, stream);
+        set_state(cells, i, cell);
+        if (cgene_interrupted(monitor, 150, 0)) return CGENE_INTERRUPTED;
+    }
+
+    /* Views share the cells' arrays, but have a clock and settings of their own. */
+    cgene_cells with_protein = *cells, without_protein = *cells;
+    with_protein.step = 0;
+    without_protein.sampler = CGENE_CONDITIONAL;
+    without_protein.rates.translation = &(double){0};
+    if (!closed_form) status = run_for(without_protein, mrna_memory(&gene), monitor, cells);
+    if (status || !translates) return status;
+    return run_for(with_protein, LIFETIMES / gene.protein_decay, monitor, cells);
+}
+
+double cgene_settling_work(const cgene_gene *gene, cgene_sampler sampler, double *mrna)
+{
+    cgene_gene silent = *gene;
+    silent.translation = 0;
+    *mrna = 0;
+    double work = cgene_plan_work(&silent, CGENE_CONDITIONAL, 0, mrna_memory(gene), mrna);
+    if (is_poisson_beta(gene)) work = 0;
+    if (gene->translation == 0) return work;
+    return work + cgene_plan_work(gene, sampler, 0, LIFETIMES / gene->protein_decay, mrna);
+}

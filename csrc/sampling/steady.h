@@ -1,0 +1,13 @@
+/* Draws from the joint steady state of promoter, mRNA and protein. */
+#ifndef CGENE_STEADY_H
+#define CGENE_STEADY_H
+
+#include "sampling/cells.h"
+
+/* Replaces each cell by a draw from the steady state of the gene that they share. */
+cgene_status cgene_cells_settle(cgene_cells *cells, cgene_monitor *monitor);
+
+/* As cgene_plan_work, for settling one cell. The gene has a steady state. */
+double cgene_settling_work(const cgene_gene *gene, cgene_sampler sampler, double *mrna);
+
+#endif
