@@ -177,6 +177,13 @@ def test_a_huge_job_is_refused(model, options):
         solve(model, 5, **options)
 
 
+@pytest.mark.parametrize("solver", [Transfer(5), Enumeration(2, 100)])
+@pytest.mark.parametrize("times", [9000, 10**6])
+def test_too_many_times_are_refused(solver, times):
+    with pytest.raises(cgene.LimitError, match="Spectral"):
+        cgene.protein_distribution(THREE_STATES, np.linspace(1, 2, times), solver=solver)
+
+
 def test_the_steady_state_names_a_solver_that_can():
     with pytest.raises(ValueError, match=r"Spectral\(\)"):
         solve(GENTLE, [1, np.inf], None, 10)

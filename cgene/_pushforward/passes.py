@@ -81,6 +81,7 @@ class Course:
             links = int(np.count_nonzero(table > _DROPPED / rows)) // 2
         # Choosing a step's links costs as much as a hundred cells.
         work = float(self.step_count(outputs)) * (links + 8 * rows) * (bins + 100)
+        work += sum(len(step.pieces) - 1 for step, _ in runs) * float(rows) ** 3
         return work, (2 * rows + outputs * (self.cutoff + 1)) * bins
 
     def check_size(self, bins: int, outputs: int) -> None:

@@ -15,6 +15,7 @@ from cgene._schedule import Schedule
 from cgene._starts import Start
 
 MAX_ROWS = 4096
+MAX_TIMES = 10_000
 MAX_LEVEL = 1e150  # its square is finite
 _RULES = ("rectangle", "trapezoid")
 
@@ -111,12 +112,14 @@ def check_rule(rule: Any) -> None:
         raise kind(f'rule must be "rectangle" or "trapezoid", not {rule!r}')
 
 
-def check_finite(solver: str, times: list[float]) -> None:
+def check_times(solver: str, times: list[float]) -> None:
     if times[-1] == math.inf:
         raise ValueError(
             f"{solver} cuts the time t into steps, so t must be finite; "
             "for the steady state use Spectral()"
         )
+    if len(times) > MAX_TIMES:
+        raise LimitError(f"{solver} takes at most {MAX_TIMES} times in one call; use Spectral()")
 
 
 def check_rows(states: int, cutoff: float) -> None:

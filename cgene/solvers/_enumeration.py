@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgene import _checks
+from cgene._checks import Floats
 from cgene._errors import LimitError
 from cgene._pushforward.enumerated import EnumeratedDistribution
 from cgene._pushforward.sequences import Sequences
 from cgene._pushforward.steps import (
     Step,
-    check_finite,
     check_level,
     check_rows,
     check_rule,
+    check_times,
     cut,
     starting_law,
 )
@@ -81,7 +82,7 @@ class Enumeration(ProteinSolver):
     def _solve(
         self, schedule: Schedule, times: list[float], start: Start, threads: int
     ) -> list[ProteinDistribution]:
-        check_finite("Enumeration", times)
+        check_times("Enumeration", times)
         level = _starting_level(start)
         if self.steps > MAX_STEPS:
             raise LimitError(f"Enumeration takes at most {MAX_STEPS} steps; {_INSTEAD}")
@@ -91,12 +92,12 @@ class Enumeration(ProteinSolver):
         for t in times:
             runs = cut(schedule, 0.0, t, self.steps, self.rule)
             steps = [step for step, repeats in runs for _ in range(repeats)]
-            sequences = self._sequences(steps, first, level)
+            sequences = self._sequences(steps, first, level, MAX_TABLE_ENTRIES // len(times))
             walker = Walker(sequences, self._census(sequences), threads)
             plans.append((t, walker, steps[-1] if steps and self.rule == "rectangle" else None))
         return [EnumeratedDistribution(*plan) for plan in plans]
 
-    def _sequences(self, steps: list[Step], first: _checks.Floats, level: float) -> Sequences:
+    def _sequences(self, steps: list[Step], first: Floats, level: float, room: int) -> Sequences:
         weights, survival = [0.0], 1.0
         for step in reversed(steps):
             weights[-1] += survival * step.after
@@ -107,10 +108,10 @@ class Enumeration(ProteinSolver):
         if steps and self.rule == "rectangle":
             steps, weights = steps[:-1], weights[:-1]
         distinct = {step: i for i, step in enumerate(dict.fromkeys(steps))}
-        if len(distinct) * first.size**2 > MAX_TABLE_ENTRIES:
+        if len(distinct) * first.size**2 > room:
             raise LimitError(
-                f"the schedule needs more than {MAX_TABLE_ENTRIES} transition probabilities; "
-                f"lower cutoff, or {_INSTEAD}"
+                f"Enumeration holds at most {MAX_TABLE_ENTRIES} transition probabilities over all "
+                f"times and changes of rates; lower cutoff, or {_INSTEAD}"
             )
         tables = np.empty((len(distinct), *first.shape, *first.shape))
         for step, i in distinct.items():

@@ -6,7 +6,7 @@ from cgene import _checks, _work
 from cgene._errors import LimitError
 from cgene._pushforward.gridded import GriddedDistribution
 from cgene._pushforward.passes import MAX_CELLS, Course
-from cgene._pushforward.steps import check_finite, check_rule
+from cgene._pushforward.steps import check_rule, check_times
 from cgene._results.protein import ProteinDistribution
 from cgene._schedule import Schedule
 from cgene._starts import Start
@@ -70,7 +70,7 @@ class Transfer(ProteinSolver):
     def _solve(
         self, schedule: Schedule, times: list[float], start: Start, threads: int
     ) -> list[ProteinDistribution]:
-        check_finite("Transfer", times)
+        check_times("Transfer", times)
         if self.steps > MAX_STEPS:
             raise LimitError(f"Transfer takes at most {MAX_STEPS} steps; use Spectral()")
         if self.bins is not None and self.bins > MAX_CELLS:
