@@ -144,6 +144,10 @@ def test_terms_that_return_after_a_negative_b_are_not_missed():
     assert kummer_m(a, b, z) == pytest.approx(complex(total), rel=1e-10)
 
 
+def test_a_tiny_b_is_not_lost_beside_a_whole_a():
+    assert relative_error(kummer_m(5, 1e-120, -400), 5, 1e-120, -400) < 1e-10
+
+
 def test_the_logarithm_of_a_negative_value_or_zero_follows_numpy():
     assert np.isnan(log_kummer_m(-1, 1, 3))
     assert log_kummer_m(-1, 1, 3 + 0j) == pytest.approx(np.log(-2 + 0j))

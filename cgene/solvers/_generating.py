@@ -92,7 +92,7 @@ def _steady(rates: Rates, nu: Complexes) -> Estimate:
     value, relative = _regular(rates.to_1, rates.to_2, eta, precise=False)
     value *= poisson
     # The last term is for the rounding of a + 1 and epsilon + 1.
-    error: Floats = abs(value) * (relative + 4 * ROUNDOFF * abs(rates.N2 * nu))
+    error = np.abs(value) * (relative + 4 * ROUNDOFF * abs(rates.N2 * nu))
     error += 32 * ROUNDOFF * abs(poisson)
     return Estimate(value[rates.order], error[rates.order])
 

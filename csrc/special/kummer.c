@@ -35,7 +35,8 @@ static inline bool accept(search *m, scaled_sum sum)
 static inline scaled_sum taylor(const search *m, pair a, double complex z, precision digits)
 {
     hypergeometric series = {false, a, {m->b, 0}, z, m->size, degree_for(a)};
-    if (m->size > 1e3 && !taylor_ends_within(&series, MAX_TERMS)) return no_sum(0);
+    bool may_be_long = m->size * (1 + fabs(a.high)) > MAX_TERMS;
+    if (may_be_long && !taylor_ends_within(&series, MAX_TERMS)) return no_sum(0);
     return sum_series(&series, digits);
 }
 

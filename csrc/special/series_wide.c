@@ -16,12 +16,16 @@ static double bits_of(const complex_wide *x)
     return larger(wide_bits(&x->real), wide_bits(&x->imaginary));
 }
 
-static void set_pair(wide *x, pair value, wide_precision *digits)
-{
+typedef struct wide_pair {
     wide high, low;
-    wide_set(&high, value.high);
-    wide_set(&low, value.low);
-    wide_add(x, &high, &low, digits);
+} wide_pair;
+
+/* out = x + n. The low part comes last, since it is all that is left where the rest cancels. */
+static void shift(wide *out, const wide_pair *x, const wide *n, wide_precision *digits)
+{
+    wide high;
+    wide_add(x->low.count ? &high : out, &x->high, n, digits);
+    if (x->low.count) wide_add(out, &high, &x->low, digits);
 }
 
 /* out = x * y + u * v */
@@ -70,22 +74,23 @@ static scaled_sum sum_with(const hypergeometric *series, int limbs)
 {
     wide_precision digits = {.limbs = limbs}, few_digits = {.limbs = 128 / LIMB_BITS + 1};
     complex_wide z, term, sum;
-    wide p, q, index, shifted, factor, denominators[2];
+    wide_pair p, q;
+    wide index, shifted, factor, denominators[2];
     wide_set(&z.real, creal(series->z)), wide_set(&z.imaginary, cimag(series->z));
     wide_set(&term.real, 1), wide_set(&term.imaginary, 0);
     wide_set(&sum.real, 1), wide_set(&sum.imaginary, 0);
     wide_set(&index, 0), wide_set(&denominators[0], 1);
-    set_pair(&p, series->p, &digits), set_pair(&q, series->q, &digits);
-    index.place = 0;
+    wide_set(&p.high, series->p.high), wide_set(&p.low, series->p.low);
+    wide_set(&q.high, series->q.high), wide_set(&q.low, series->q.low);
 
     double peak_bits = 0, tail_bits = -INFINITY, kept_bits = LIMB_BITS * (limbs - 1);
     int n = 0;
     while (n < series->degree) {
         if (n * limbs > MAX_WORK) return no_sum(NANOSECONDS_PER_WORK * MAX_WORK);
-        wide_add(&shifted, &p, &index, &digits);
+        shift(&shifted, &p, &index, &digits);
         advance_term(&term, &shifted, &z, &digits);
-        wide_add(&shifted, &q, &index, &digits);
-        index.count = 1, index.limbs[0] = (limb)++n;
+        shift(&shifted, &q, &index, &digits);
+        index.count = 1, index.place = 0, index.limbs[0] = (limb)++n;
         wide_multiply(&factor, &shifted, &index, &digits);
         advance_sum(&sum.real, &factor, &term.real, &digits);
         advance_sum(&sum.imaginary, &factor, &term.imaginary, &digits);

@@ -76,7 +76,7 @@ static void the_logarithm_outlives_overflow(void)
 
 static void extreme_arguments_give_a_number_or_say_that_they_do_not(void)
 {
-    const double sizes[] = {0, 5e-324, -1e-200, 2.5, -3, 1e17, -1e99, 1.7e308, -1.7e308, INFINITY};
+    const double sizes[] = {0, 5e-324, -1e-200, 2.5, -3, 1e25, -1e99, 1.7e308, -1.7e308, INFINITY};
     enum { SIZES = sizeof sizes / sizeof *sizes };
     for (int i = 0; i < SIZES * SIZES * SIZES; i++) {
         double size = sizes[i / SIZES / SIZES], z[2] = {size, i % 3 ? 0 : size}, value[2];
