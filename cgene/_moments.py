@@ -43,8 +43,8 @@ def moments(model: Model, t: ArrayLike = math.inf, initial: Start | None = None)
     rising = flat if order is None else flat[order]
     if flat.size and rising[-1] == math.inf:
         steady_occupancy(schedule.genes[-1], protein=True)
-    molecules = _initial_moments(start) if flat.size and rising[0] < math.inf else (0.0,) * 4
-    summaries, occupancy = native.moments(schedule, start, molecules, rising)
+    protein = _initial_protein(start) if flat.size and rising[0] < math.inf else (0.0, 0.0)
+    summaries, occupancy = native.moments(schedule, start, protein, rising)
     if times.ndim == 0:
         return Moments(flat[0], occupancy[0], *summaries[0])
     if order is not None:
@@ -96,16 +96,16 @@ def mrna_autocovariance(
     order = np.lexsort((late.ravel(), early.ravel()))
     result = np.empty(early.size)
     result[order] = native.autocovariance(
-        schedule, start, counts, early.ravel()[order], late.ravel()[order]
+        schedule, start, early.ravel()[order], late.ravel()[order]
     )
     return result.reshape(early.shape)[()]
 
 
-def _initial_moments(start: Start) -> tuple[float, ...]:
+def _initial_protein(start: Start) -> tuple[float, float]:
     if isinstance(start, SteadyState):
         steady_occupancy(start.gene, protein=True)
-        return (0.0,) * 4
+        return 0.0, 0.0
     mean, var = start._protein_moments()
     if not math.isfinite(mean + var):
         raise ValueError("the initial protein must have a finite mean and variance")
-    return start._counts.mean, start._counts.var, mean, var
+    return mean, var

@@ -3,14 +3,12 @@ from cgene._schedule import Schedule
 from cgene._starts import Start
 
 def moments(
-    schedule: Schedule, start: Start, molecules: tuple[float, ...], times: Floats
+    schedule: Schedule, start: Start, protein: tuple[float, float] | None, times: Floats
 ) -> tuple[Floats, Floats]:
     """For each of the sorted times, a row in the order of cgene_summary, and the occupancy.
 
-    `molecules` holds the initial mean and variance of the mRNA, then those of the protein.
+    `protein` is the mean and variance of its initial level, or None to leave protein out.
     """
 
-def autocovariance(
-    schedule: Schedule, start: Start, molecules: tuple[float, ...], early: Floats, late: Floats
-) -> Floats:
+def autocovariance(schedule: Schedule, start: Start, early: Floats, late: Floats) -> Floats:
     """The covariance for finite pairs of times in lexical order."""

@@ -11,8 +11,8 @@ from cgene._errors import LimitError
 
 cdef extern from "moments/moments.h" nogil:
     cgene_status cgene_moments_at(
-        const cgene_experiment *experiment, cgene_summary start, size_t count, const double *times,
-        cgene_summary *moments, double *occupancy, cgene_monitor *monitor)
+        const cgene_experiment *experiment, cgene_summary start, bint with_protein, size_t count,
+        const double *times, cgene_summary *moments, double *occupancy, cgene_monitor *monitor)
     cgene_status cgene_autocovariance(
         const cgene_experiment *experiment, cgene_summary start, size_t count, const double *early,
         const double *late, double *covariances, cgene_monitor *monitor)
@@ -27,11 +27,19 @@ cdef int check_moments(cgene_status status) except -1:
     return check(status)
 
 
-def moments(schedule, start, molecules, const double[::1] times):
+cdef cgene_summary molecules_of(object start) except *:
+    """The moments of the initial mRNA, where it is independent of the promoter."""
+    counts = getattr(start, "_counts", None)
+    return cgene_summary(counts.mean if counts else 0, counts.var if counts else 0, 0, 0, 0)
+
+
+def moments(schedule, start, protein, const double[::1] times):
     cdef cgene_experiment experiment
     _memory = describe(&experiment, schedule, start)
-    mrna_mean, mrna_var, protein_mean, protein_var = molecules
-    cdef cgene_summary old = cgene_summary(mrna_mean, mrna_var, protein_mean, protein_var, 0)
+    cdef cgene_summary old = molecules_of(start)
+    cdef bint with_protein = protein is not None
+    if with_protein:
+        old.protein_mean, old.protein_var = protein
     cdef size_t count = times.shape[0]
     summaries, occupancy = np.empty((count, 5)), np.empty((count, experiment.states))
     cdef double[:, ::1] first = summaries, second = occupancy
@@ -39,16 +47,16 @@ def moments(schedule, start, molecules, const double[::1] times):
     cdef cgene_status status
     with nogil:
         status = cgene_moments_at(
-            &experiment, old, count, &times[0], <cgene_summary *>&first[0, 0], &second[0, 0],
-            &monitor)
+            &experiment, old, with_protein, count, &times[0], <cgene_summary *>&first[0, 0],
+            &second[0, 0], &monitor)
     check_moments(status)
     return summaries, occupancy
 
 
-def autocovariance(schedule, start, molecules, const double[::1] early, const double[::1] late):
+def autocovariance(schedule, start, const double[::1] early, const double[::1] late):
     cdef cgene_experiment experiment
     _memory = describe(&experiment, schedule, start)
-    cdef cgene_summary old = cgene_summary(molecules[0], molecules[1], 0, 0, 0)
+    cdef cgene_summary old = molecules_of(start)
     result = np.empty(early.shape[0])
     cdef double[::1] out = result
     cdef cgene_monitor monitor = new_monitor()

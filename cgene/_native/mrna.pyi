@@ -11,7 +11,12 @@ def joint_tables(
     The times rise and are finite, or are just [inf].
     """
 
-def log_pmf(schedule: Schedule, start: Start, t: float, counts: int) -> tuple[Floats, float]:
-    """The log probabilities of the first `counts` counts, and the log of a bound on the rest."""
+def log_pmf(
+    schedule: Schedule, start: Start, t: float, counts: int, start_logs: tuple[float, Floats] | None
+) -> tuple[Floats, float]:
+    """The log probabilities of the first `counts` counts, and the log of a bound on the rest.
+
+    `start_logs`, a first count and log probabilities from there, replaces the start's own table.
+    """
 
 def transitions(gene: Gene, dt: float, counts: int) -> Floats: ...

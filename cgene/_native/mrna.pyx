@@ -23,6 +23,7 @@ cdef extern from "mrna/distribution.h" nogil:
         size_t width
         const double *pmf
         double poisson
+        bint logarithmic
     ctypedef struct cgene_mrna_problem:
         cgene_experiment experiment
         cgene_count_law start
@@ -74,15 +75,17 @@ cdef object log_table(const cgene_mrna_law *law):
     return log_pmf, wide_log(law.beyond)
 
 
-cdef list solve(object schedule, object start, list times, size_t wanted):
+cdef list solve(object schedule, object start, list times, size_t wanted, tuple start_logs):
     cdef cgene_mrna_problem problem
     _memory = describe(&problem.experiment, schedule, start)
     cdef double certain = 1
-    problem.start = cgene_count_law(0, 1, &certain, 0)
+    problem.start = cgene_count_law(0, 1, &certain, 0, False)
     if not problem.experiment.rest:
         first, pmf, poisson, _, _ = start._counts
+        if start_logs:
+            first, pmf = start_logs
         pmf = np.ascontiguousarray(pmf, np.float64)
-        problem.start = cgene_count_law(first, len(pmf), data(pmf), poisson)
+        problem.start = cgene_count_law(first, len(pmf), data(pmf), poisson, bool(start_logs))
     grid = np.array(times, np.float64)
     problem.count, problem.times = len(times), data(grid)
     problem.wanted, problem.deep = wanted, wanted > 0
@@ -106,11 +109,11 @@ cdef list solve(object schedule, object start, list times, size_t wanted):
 
 
 def joint_tables(schedule, start, times):
-    return solve(schedule, start, times, 0)
+    return solve(schedule, start, times, 0, None)
 
 
-def log_pmf(schedule, start, t, counts):
-    return solve(schedule, start, [t], counts)[0]
+def log_pmf(schedule, start, t, counts, start_logs):
+    return solve(schedule, start, [t], counts, start_logs)[0]
 
 
 def transitions(gene, double dt, size_t counts):

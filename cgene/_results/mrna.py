@@ -1,9 +1,8 @@
 """The distribution of the mRNA count."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,6 +21,21 @@ _SMALLEST_TRUSTED = 1e-305
 _LOG_UNDERFLOW = -746.0
 _LOG_NEGLIGIBLE = -26.0
 _LARGEST_REQUEST = 2**53
+
+
+class Source(Protocol):
+    """Answers, on demand, what a table of doubles cannot."""
+
+    @property
+    def beyond(self) -> float:
+        """A bound on the probability of the counts past the table."""
+
+    def log_table(self, counts: int) -> LogTable: ...
+
+    def largest_count(self) -> float:
+        """The upper end of the support, which may be infinite."""
+
+    def mean_and_var(self) -> tuple[float, float]: ...
 
 
 class MrnaDistribution(Distribution):
@@ -43,15 +57,10 @@ class MrnaDistribution(Distribution):
     __module__ = "cgene"
 
     def __init__(
-        self,
-        t: float,
-        joint: Floats,
-        error: float,
-        _beyond: float = 0.0,
-        _extend: Callable[[int], LogTable] | None = None,
+        self, t: float, joint: Floats, error: float, _source: Source | None = None
     ) -> None:
         self.t, self.joint, self.error = t, _checks.read_only(joint), error
-        self._beyond, self._extend = _beyond, _extend
+        self._source = _source
         self._far: LogTable = np.empty(0), 0.0
 
     @cached_property
@@ -70,19 +79,20 @@ class MrnaDistribution(Distribution):
         below = np.cumsum(self._masses)
         return np.maximum.accumulate(np.where(below < 0.5, below, 1 - self._above[1:]))
 
+    @cached_property
+    def _mean_and_var(self) -> tuple[float, float]:
+        # When nearly every cell has the same count, the moments rest on the tail.
+        if self._source is not None and self._masses.max() > 1 - 1e-9:
+            return self._source.mean_and_var()
+        counts = np.arange(len(self._masses))
+        mean = float(self._masses @ counts)
+        return mean, float(self._masses @ (counts - mean) ** 2)
+
     def mean(self) -> float:
-        return float(self._moment_masses @ np.arange(len(self._moment_masses)))
+        return self._mean_and_var[0]
 
     def var(self) -> float:
-        deviations = np.arange(len(self._moment_masses)) - self.mean()
-        return float(self._moment_masses @ deviations**2)
-
-    @cached_property
-    def _moment_masses(self) -> Floats:
-        # When nearly every cell has the same count, the moments rest on the tail.
-        if self._extend is None or self._masses.max() < 1 - 1e-12:
-            return self._masses
-        return np.exp(self._table_past(len(self._masses))[0])
+        return self._mean_and_var[1]
 
     def pmf(self, x: ArrayLike) -> Any:
         """The probability of exactly `x` molecules."""
@@ -117,41 +127,20 @@ class MrnaDistribution(Distribution):
 
     def _pmf(self, x: Floats) -> Floats:
         masses, counts = self._tabled(x)
-        far = counts & (x >= len(self._masses))
-        if self._extend is not None and far.any():
-            masses[far] = _read(np.exp(self._table_past(x[far].max())[0]), x[far], 0)
+        if (far := self._computable(x, counts & (x >= len(self._masses)))) is not None:
+            highest = x[far].max()
+            near = highest < len(self._masses) + 256
+            logs = (self._table(highest + 1) if near else self._table_past(highest))[0]
+            masses[far] = np.exp(_read(logs, x[far], -math.inf))
         return masses
 
     def _logpmf(self, x: Floats) -> Floats:
         masses, counts = self._tabled(x)
         with np.errstate(divide="ignore"):
             logs = np.log(masses)
-        far = counts & (masses < _SMALLEST_TRUSTED)
-        if self._extend is not None and far.any():
-            size, highest = len(self._masses), x[far].max()
-            # A law with a largest count needs no table up to the count asked for.
-            bounded = highest > 16 * size and self._table(size + 1)[1] == -math.inf
-            logs[far] = _read(self._table(size if bounded else highest + 1)[0], x[far], -math.inf)
+        if (far := self._computable(x, counts & (masses < _SMALLEST_TRUSTED))) is not None:
+            logs[far] = _read(self._table(x[far].max() + 1)[0], x[far], -math.inf)
         return logs
-
-    def _table(self, counts: float) -> LogTable:
-        assert self._extend is not None
-        table = self._far
-        if len(table[0]) < counts and table[1] > -math.inf:
-            # Some slack, so that a loop over rising counts does not solve at every step.
-            size = min(counts + min(counts / 4, 256), _LARGEST_REQUEST)
-            self._far = table = self._extend(int(size))
-        return table
-
-    def _table_past(self, count: float) -> LogTable:
-        """A table that leaves out only a negligible or underflowing part of P(n >= count)."""
-        size = int(min(count, 2 * len(self._masses)))
-        while True:
-            logs, beyond = self._table(size + 16 + size // 4)
-            tail = np.logaddexp.reduce(logs[int(min(count, len(logs))) :], initial=-math.inf)
-            if beyond <= max(tail, _LOG_UNDERFLOW) + _LOG_NEGLIGIBLE:
-                return logs, beyond
-            size = len(logs)
 
     def _cdf(self, x: Floats) -> Floats:
         return np.where(x < 0, 0, _read(self._below, np.maximum(x, 0), 1))
@@ -159,24 +148,55 @@ class MrnaDistribution(Distribution):
     def _sf(self, x: Floats) -> Floats:
         least = np.floor(np.maximum(x, -1)) + 1
         tails = np.where(x < 0, 1, _read(self._above, least, 0))
-        far = (tails * math.exp(_LOG_NEGLIGIBLE) <= self._beyond) & (x < math.inf)
-        if self._extend is not None and far.any():
+        beyond = 0 if self._source is None else self._source.beyond
+        unsure = (tails * math.exp(_LOG_NEGLIGIBLE) <= beyond) & (x < math.inf)
+        if (far := self._computable(least, unsure)) is not None:
             masses = np.exp(self._table_past(least[far].max())[0])
             tails[far] = _read(np.cumsum(masses[::-1])[::-1], least[far], 0)
         return tails
 
     def _ppf(self, q: Floats) -> Floats:
         counts = np.where(q == 0, -1.0, self._draw(q))  # the ends are as in SciPy
-        if self._extend is not None and (q == 1).any():
-            logs, beyond = self._table(len(self._masses) + 1)
-            if beyond > -math.inf:
-                logs, beyond = self._table_past(math.inf)
-            top = np.flatnonzero(logs > -math.inf)[-1] if beyond == -math.inf else math.inf
-            counts[q == 1] = top
+        if self._source is not None and (q == 1).any():
+            counts[q == 1] = self._largest_count
         return counts
 
     def _draw(self, uniforms: Floats) -> Any:
         return np.searchsorted(self._below, uniforms).astype(np.int64, copy=False)
+
+    @cached_property
+    def _largest_count(self) -> float:
+        return -1 if self._source is None else self._source.largest_count()
+
+    def _computable(self, counts: Floats, wanted: Any) -> Any:
+        """The `wanted` counts about which the source has something to say, or None."""
+        if not wanted.any():
+            return None
+        wanted &= counts <= self._largest_count
+        return wanted if wanted.any() else None
+
+    def _table(self, counts: float) -> LogTable:
+        """A table of at least so many counts."""
+        assert self._source is not None
+        table = self._far
+        if len(table[0]) < counts:
+            # Some slack, so that a loop over rising counts does not solve at every step.
+            slack = min(counts / 4, 256) if len(table[0]) else 0
+            self._far = table = self._source.log_table(int(min(counts + slack, _LARGEST_REQUEST)))
+        return table
+
+    def _table_past(self, count: float) -> LogTable:
+        """A table that leaves out only a negligible or underflowing part of P(n >= count)."""
+        size = len(self._masses) + 32.0
+        while True:
+            logs, beyond = self._table(size)
+            tail = np.logaddexp.reduce(logs[int(min(count, len(logs))) :], initial=-math.inf)
+            excess = beyond - max(tail, _LOG_UNDERFLOW) - _LOG_NEGLIGIBLE
+            if excess <= 0 or len(logs) > self._largest_count:
+                return logs, beyond
+            fall = max(float(logs[-2]) - float(logs[-1]), 1e-9) if logs[-1] > -math.inf else 1e-9
+            needed = min(excess / fall, max(count - len(logs), 0) + 64 / fall)
+            size = len(logs) + 16 + min(needed, 3 * len(logs))
 
     def __repr__(self) -> str:
         return (

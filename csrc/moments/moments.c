@@ -103,12 +103,12 @@ static cgene_status record_moments(walk *self, cgene_summary start, size_t count
     return status;
 }
 
-cgene_status cgene_moments_at(const cgene_experiment *experiment, cgene_summary start, size_t count,
-                              const double *times, cgene_summary *moments, double *occupancy,
-                              cgene_monitor *monitor)
+cgene_status cgene_moments_at(const cgene_experiment *experiment, cgene_summary start,
+                              bool with_protein, size_t count, const double *times,
+                              cgene_summary *moments, double *occupancy, cgene_monitor *monitor)
 {
     if (!count) return CGENE_OK;
-    walk self = {experiment, .with_protein = true, .rehearsal = true, .monitor = monitor};
+    walk self = {experiment, with_protein, .rehearsal = true, .monitor = monitor};
     cgene_status status = cgene_propagator_init(&self.propagator, experiment->states);
     if (!status) status = record_moments(&self, start, count, times, moments, occupancy);
     end_rehearsal(&self);
@@ -171,5 +171,5 @@ cgene_status cgene_moments(const cgene_gene *gene, double t, const cgene_state *
     before[cell.promoter] = 1;
     cgene_experiment experiment = {gene->states, 1, gene, &(double){0}, before, NULL};
     cgene_summary molecules = {.mrna_mean = (double)cell.mrna, .protein_mean = cell.protein};
-    return cgene_moments_at(&experiment, molecules, 1, &t, moments, after, NULL);
+    return cgene_moments_at(&experiment, molecules, true, 1, &t, moments, after, NULL);
 }

@@ -8,9 +8,9 @@
 #include "core/monitor.h"
 
 /* `times` never fall and may end in infinity. `occupancy` is count x K. */
-cgene_status cgene_moments_at(const cgene_experiment *experiment, cgene_summary start, size_t count,
-                              const double *times, cgene_summary *moments, double *occupancy,
-                              cgene_monitor *monitor);
+cgene_status cgene_moments_at(const cgene_experiment *experiment, cgene_summary start,
+                              bool with_protein, size_t count, const double *times,
+                              cgene_summary *moments, double *occupancy, cgene_monitor *monitor);
 
 /* Cov(n(early[i]), n(late[i])) for finite pairs in lexical order, with early[i] <= late[i]. */
 cgene_status cgene_autocovariance(const cgene_experiment *experiment, cgene_summary start,

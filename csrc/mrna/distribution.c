@@ -11,13 +11,13 @@ static const double MAX_RATE = 1e300;
 
 /* How far the molecules that the promoter makes reach at any time. */
 typedef struct reach {
-    double top_mean; /* their mean if it were always in its most active state */
-    double guess;    /* a cutoff that allows for bursts, which is usually enough */
+    double top_mean;        /* their mean if it were always in its most active state */
+    double guess;           /* a cutoff that allows for bursts, which is usually enough */
+    double top, mean, left; /* now: that mean, the likely one, and the share left of the start */
 } reach;
 
-/* Widens `self` for `duration` under `gene`; `top` and `mean` are means that it carries along. */
-static cgene_status widen(reach *self, const cgene_gene *gene, double duration, double *top,
-                          double *mean)
+/* Widens `self` for `duration` under `gene`. */
+static cgene_status widen(reach *self, const cgene_gene *gene, double duration)
 {
     double occupancy[CGENE_MAX_STATES], burst = 0, average = 0;
     double exposure = cgene_exposure(gene->mrna_decay, duration);
@@ -32,11 +32,13 @@ static cgene_status widen(reach *self, const cgene_gene *gene, double duration, 
         burst = fmax(burst, rate * cgene_exposure(gene->mrna_decay + leaving, duration));
         average += occupancy[j] * rate;
     }
-    *top = *top * left + cgene_gene_top_transcription(gene) * exposure;
-    *mean = *mean * left + average * exposure;
-    self->top_mean = fmax(self->top_mean, *top);
-    double spread = sqrt(200 * *mean * (1 + burst)) + 100 * burst;
-    self->guess = fmax(self->guess, *mean + spread + cgene_bulk_ceiling(fmin(*mean + burst, 1)));
+    self->top = self->top * left + cgene_gene_top_transcription(gene) * exposure;
+    self->mean = self->mean * left + average * exposure;
+    if (isfinite(duration)) self->left *= left;
+    self->top_mean = fmax(self->top_mean, self->top);
+    double spread = sqrt(200 * self->mean * (1 + burst)) + 100 * burst;
+    self->guess =
+        fmax(self->guess, self->mean + spread + cgene_bulk_ceiling(fmin(self->mean + burst, 1)));
     return CGENE_OK;
 }
 
@@ -44,13 +46,13 @@ static cgene_status find_reach(const cgene_mrna_problem *problem, reach *self)
 {
     const cgene_experiment *experiment = &problem->experiment;
     const cgene_gene *gene = &experiment->genes[experiment->pieces - 1];
-    double end = problem->times[problem->count - 1], top = 0, mean = 0, duration;
-    if (isinf(end)) return widen(self, gene, end, &top, &mean);
+    double end = problem->times[problem->count - 1], duration;
+    if (isinf(end)) return widen(self, gene, end);
     cgene_status status = CGENE_OK;
-    if (experiment->rest) status = widen(self, experiment->rest, INFINITY, &top, &mean);
+    if (experiment->rest) status = widen(self, experiment->rest, INFINITY);
     cgene_clock clock = {0};
     while (!status && cgene_clock_advance(&clock, experiment, end, &gene, &duration))
-        status = widen(self, gene, duration, &top, &mean);
+        status = widen(self, gene, duration);
     return status;
 }
 
@@ -111,7 +113,7 @@ static cgene_status run(const cgene_mrna_problem *problem, attempt *self, cgene_
 cgene_status cgene_mrna_solve(const cgene_mrna_problem *problem, cgene_mrna_law *laws,
                               cgene_monitor *monitor)
 {
-    reach made = {.guess = 2};
+    reach made = {.guess = 2, .left = 1};
     cgene_status status = find_reach(problem, &made);
     if (status) return status;
     if (isnan(made.top_mean)) return CGENE_LIMIT;
@@ -121,7 +123,8 @@ cgene_status cgene_mrna_solve(const cgene_mrna_problem *problem, cgene_mrna_law 
     double bulk = fmax(2, fmin(made.guess, ceiling));
     double initial = steady ? 0 : cgene_survivor_counts(start, 0, 0) - 1;
     /* Between the peaks of an arbitrary start, the tail of what is made shows. */
-    double base = fmax(steady ? 0 : (double)start->width, wanted);
+    double survivors = (start->first + start->poisson) * made.left;
+    double base = steady ? wanted : fmax((double)start->width, wanted - survivors);
     /* Given the promoter's path, the molecules that are gone by the end are a Poisson number,
      * whatever the final count. So this cutoff is enough, however much passes it. */
     double enough = wanted + fmax(2, ceiling);

@@ -12,6 +12,7 @@ typedef struct cgene_count_law {
     size_t width;
     const double *pmf;
     double poisson;
+    bool logarithmic; /* whether `pmf` holds logs */
 } cgene_count_law;
 
 typedef struct cgene_mrna_problem {

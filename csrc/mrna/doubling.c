@@ -70,7 +70,7 @@ double cgene_doubling_cost(const cgene_mrna_problem *problem, double cutoff)
             if (cost > MAX_NANOSECONDS) return INFINITY;
         }
         double survivors = cgene_survivor_counts(&problem->start, decay, problem->wanted);
-        if (survivors > MAX_COUNTS + 2.0 * problem->wanted) return INFINITY;
+        if (survivors > MAX_COUNTS + (double)problem->wanted) return INFINITY;
         cost += convolution_cost(width, width) + states * convolution_cost(survivors, cutoff);
         entries += states * (survivors + cutoff);
     }

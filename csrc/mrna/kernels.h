@@ -14,20 +14,28 @@ enum { CONVOLUTION_BLOCK = 32 };
 DECLARE_KERNEL(void, cgene_convolve_block, const double *a, const double *b, double scale,
                double *sums);
 
-/* One jump of the uniformized chain. Counts are cut into four runs of `length`, one to a lane, so
- * that neighbouring counts lie in neighbouring vectors: see cgene_chain_index. */
+/* A switch into a state, from the row that starts `offset` entries away from that state's. */
+typedef struct cgene_inflow {
+    ptrdiff_t offset;
+    double chance;
+} cgene_inflow;
+
+/* The chances of one jump of the uniformized chain. Counts are cut into four runs of `length`, one
+ * to a lane, so that neighbouring counts lie in neighbouring vectors: see cgene_chain_index. */
 typedef struct cgene_chain {
     size_t states, length;
-    const double *switching; /* K x K chances; the diagonal is that of staying, at the top count */
-    const double *births;    /* K chances */
-    double death;            /* the chance for each molecule */
-    double floor;            /* added to every entry, which keeps them from turning subnormal */
+    double floor;   /* added to every entry, which keeps them from turning subnormal */
+    double *stays;  /* for each entry */
+    double *deaths; /* for each entry of one row: of arriving from the count above */
+    double births[CGENE_MAX_STATES];
+    cgene_inflow *inflows; /* state by state, in the numbers that follow */
+    size_t inflow_counts[CGENE_MAX_STATES];
 } cgene_chain;
 
 static inline size_t cgene_chain_index(const cgene_chain *chain, size_t state, size_t run,
                                        size_t place)
 {
-    return (place * chain->states + state) * 4 + run;
+    return (state * chain->length + place) * 4 + run;
 }
 
 /* Writes the law one jump after `before`, and adds `weight` times it to `sum`. */

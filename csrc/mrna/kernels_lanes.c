@@ -13,26 +13,24 @@ void KERNEL(cgene_convolve_block)(const double *a, const double *b, double scale
         lanes_store(sums, lanes_fma(lanes_all(scale), total[v], lanes_load(sums)));
 }
 
-/* Fills one state's row. Its sources in other states are `count` offsets, with their chances. */
+/* Fills the row of one state, which has `count` inflows. */
 ALWAYS_INLINE void jump_into(const cgene_chain *chain, size_t state, size_t count,
-                             const ptrdiff_t *sources, const double *chances, const double *before,
-                             double *after, double weight, double *sum)
+                             const cgene_inflow *restrict inflows, const double *restrict before,
+                             double *restrict after, double weight, double *restrict sum)
 {
-    size_t stride = chain->states * LANES, last = (chain->length - 1) * stride;
-    before += state * LANES, after += state * LANES, sum += state * LANES;
-    double length = (double)chain->length;
-    lanes above = {1, length + 1, 2 * length + 1, 3 * length + 1}; /* the count, plus one */
-    lanes birth = lanes_all(chain->births[state]), death = lanes_all(chain->death);
-    lanes stay = lanes_all(chain->switching[state * (chain->states + 1)]);
-    lanes floor = lanes_all(chain->floor), top = lanes_all(LANES * length);
+    size_t first = cgene_chain_index(chain, state, 0, 0), last = (chain->length - 1) * LANES;
+    const double *stays = chain->stays + first, *deaths = chain->deaths;
+    before += first, after += first, sum += first;
+    lanes birth = lanes_all(chain->births[state]), floor = lanes_all(chain->floor);
     lanes ends = lanes_load(before + last), here = lanes_load(before);
     lanes lower = {0, ends[0], ends[1], ends[2]}, wrapped = {here[1], here[2], here[3], 0};
-    for (size_t at = 0; at <= last; at += stride, above += 1) {
-        lanes upper = at < last ? lanes_load(before + at + stride) : wrapped;
-        lanes next = lanes_fma(birth, lower, lanes_fma(stay, here, floor));
-        next = lanes_fma(death, lanes_fma(above, upper, (top - above) * here), next);
+    for (size_t at = 0; at <= last; at += LANES) {
+        lanes upper = at < last ? lanes_load(before + at + LANES) : wrapped;
+        lanes next = lanes_fma(lanes_load(stays + at), here, lanes_fma(birth, lower, floor));
+        next = lanes_fma(lanes_load(deaths + at), upper, next);
         for (size_t i = 0; i < count; i++)
-            next = lanes_fma(lanes_all(chances[i]), lanes_load(before + at + sources[i]), next);
+            next = lanes_fma(lanes_all(inflows[i].chance),
+                             lanes_load(before + at + inflows[i].offset), next);
         lanes_store(after + at, next);
         if (weight > 0)
             lanes_store(sum + at, lanes_fma(lanes_all(weight), next, lanes_load(sum + at)));
@@ -43,23 +41,16 @@ ALWAYS_INLINE void jump_into(const cgene_chain *chain, size_t state, size_t coun
 void KERNEL(cgene_chain_jump)(const cgene_chain *chain, const double *before, double *after,
                               double weight, double *sum)
 {
-    size_t states = chain->states;
-    ptrdiff_t sources[CGENE_MAX_STATES];
-    double chances[CGENE_MAX_STATES];
-    for (size_t to = 0; to < states; to++) {
-        size_t count = 0;
-        for (size_t from = 0; from < states; from++) {
-            sources[count] = ((ptrdiff_t)from - (ptrdiff_t)to) * LANES;
-            chances[count] = chain->switching[from * states + to];
-            count += from != to && chances[count] > 0;
-        }
+    const cgene_inflow *inflows = chain->inflows;
+    for (size_t state = 0; state < chain->states; inflows += chain->inflow_counts[state++]) {
         /* Constant counts let the compiler keep the usual promoters in registers. */
+        size_t count = chain->inflow_counts[state];
         if (count == 1)
-            jump_into(chain, to, 1, sources, chances, before, after, weight, sum);
+            jump_into(chain, state, 1, inflows, before, after, weight, sum);
         else if (count == 2)
-            jump_into(chain, to, 2, sources, chances, before, after, weight, sum);
+            jump_into(chain, state, 2, inflows, before, after, weight, sum);
         else
-            jump_into(chain, to, count, sources, chances, before, after, weight, sum);
+            jump_into(chain, state, count, inflows, before, after, weight, sum);
     }
 }
 

@@ -12,12 +12,13 @@ double cgene_poisson_ceiling(double mean, double depth)
 
 static double binomial_counts(const cgene_count_law *start, double decay, size_t wanted)
 {
-    return fmin(start->first + 1, cgene_bulk_ceiling(start->first * exp(-decay)) + 2.0 * wanted);
+    return fmin(start->first + 1, cgene_bulk_ceiling(start->first * exp(-decay)) + (double)wanted);
 }
 
 static double poisson_counts(const cgene_count_law *start, double decay, size_t wanted)
 {
-    return start->poisson > 0 ? cgene_bulk_ceiling(start->poisson * exp(-decay)) + 2.0 * wanted : 1;
+    return start->poisson > 0 ? cgene_bulk_ceiling(start->poisson * exp(-decay)) + (double)wanted
+                              : 1;
 }
 
 double cgene_survivor_counts(const cgene_count_law *start, double decay, size_t wanted)
@@ -45,7 +46,9 @@ static cgene_status find_survivors(const cgene_count_law *start, double decay, s
     cgene_table part;
     cgene_status status = cgene_table_init(survivors, 1, start->width);
     if (status) return status;
-    for (size_t n = 0; n < start->width; n++) survivors->entries[n] = wide_of(start->pmf[n]);
+    for (size_t n = 0; n < start->width; n++)
+        survivors->entries[n] =
+            start->logarithmic ? wide_exp(start->pmf[n]) : wide_of(start->pmf[n]);
     if (start->width > 1 && (status = cgene_table_thin(survivors, decay, watch))) return status;
     if (start->first > 0) {
         status = cgene_table_init(&part, 1, (size_t)binomial_counts(start, decay, wanted));

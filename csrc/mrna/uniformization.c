@@ -19,7 +19,7 @@ static const double FLOOR = 1e-260, TOP_WEIGHT = 1e200, LEAST_WEIGHT = 1e-135;
 typedef struct uniformizer {
     cgene_chain chain;
     size_t size;
-    double *law, *spare, *sum, *chances;
+    double *law, *spare, *sum;
     double lost, jumps;
 } uniformizer;
 
@@ -52,24 +52,42 @@ double cgene_uniformization_cost(const cgene_mrna_problem *problem, double cutof
     return (jumps + cutoff) * jump_cost(states, cutoff) + 5 * entries;
 }
 
-/* Returns the mean number of jumps. */
-static double set_chances(uniformizer *self, const cgene_gene *gene, double duration)
+static void set_inflows(cgene_chain *chain, const cgene_gene *gene, double rate)
 {
-    size_t states = gene->states;
-    double cutoff = 4.0 * self->chain.length, rate = fastest_rate(gene, cutoff);
-    double *switching = self->chances, *births = switching + states * states;
-    if (rate == 0) return 0;
-    for (size_t j = 0; j < states; j++) {
-        double leaving = cgene_gene_leaving_rate(gene, j) + gene->transcription[j];
-        for (size_t at = j * states; at < (j + 1) * states; at++)
-            switching[at] = gene->switching[at] / rate;
-        switching[j * states + j] = (rate - (leaving + gene->mrna_decay * (cutoff - 1))) / rate;
-        births[j] = gene->transcription[j] / rate;
+    cgene_inflow *inflow = chain->inflows;
+    for (size_t to = 0; to < gene->states; to++) {
+        chain->inflow_counts[to] = 0;
+        for (size_t from = 0; from < gene->states; from++) {
+            double chance = gene->switching[from * gene->states + to] / rate;
+            if (chance == 0) continue;
+            ptrdiff_t rows = (ptrdiff_t)from - (ptrdiff_t)to;
+            *inflow++ = (cgene_inflow){rows * 4 * (ptrdiff_t)chain->length, chance};
+            chain->inflow_counts[to]++;
+        }
     }
-    self->chain.switching = switching;
-    self->chain.births = births;
-    self->chain.death = gene->mrna_decay / rate;
-    return rate * duration;
+}
+
+/* Returns the rate of jumps. */
+static double set_chances(cgene_chain *chain, const cgene_gene *gene)
+{
+    int length = (int)chain->length, cutoff = 4 * length;
+    double rate = fastest_rate(gene, cutoff);
+    if (rate == 0) return 0;
+    double death = gene->mrna_decay / rate;
+    set_inflows(chain, gene, rate);
+    for (int place = 0; place < length; place++)
+        for (int run = 0; run < 4; run++)
+            chain->deaths[4 * place + run] = death * (run * length + place + 1);
+    for (size_t j = 0; j < gene->states; j++) {
+        double leaving = cgene_gene_leaving_rate(gene, j) + gene->transcription[j];
+        double idle = (rate - (leaving + gene->mrna_decay * (cutoff - 1))) / rate;
+        double *stays = chain->stays + cgene_chain_index(chain, j, 0, 0);
+        for (int place = 0; place < length; place++)
+            for (int run = 0; run < 4; run++)
+                stays[4 * place + run] = idle + death * (cutoff - 1 - (run * length + place));
+        chain->births[j] = gene->transcription[j] / rate;
+    }
+    return rate;
 }
 
 /* The first number of jumps whose Poisson weight matters, and that weight. */
@@ -94,7 +112,7 @@ static double overflow(const uniformizer *self)
 static cgene_status advance(uniformizer *self, const cgene_gene *gene, double duration,
                             cgene_watch watch, double share)
 {
-    double mean = set_chances(self, gene, duration), weight, gone = 0, lost = 0;
+    double mean = set_chances(&self->chain, gene) * duration, weight, gone = 0, lost = 0;
     if (mean == 0) return CGENE_OK;
     size_t first = first_weighted(mean, &weight), jumps = 0;
     double total = first ? 0 : weight, cost = jump_cost(gene->states, 4.0 * self->chain.length);
@@ -125,7 +143,7 @@ static cgene_status load_start(uniformizer *self, const cgene_mrna_problem *prob
     size_t length = self->chain.length, cutoff = 4 * length;
     cgene_table promoter = {0}, start = {0};
     cgene_status status = cgene_promoter_table(&problem->experiment, cutoff, &promoter, watch);
-    size_t wanted = problem->start.poisson > 0 ? cutoff / 2 : 0;
+    size_t wanted = problem->start.poisson > 0 ? cutoff : 0;
     if (!status) status = cgene_add_survivors(&promoter, &problem->start, 0, wanted, &start, watch);
     for (size_t j = 0; !status && j < start.rows; j++) {
         const wide *row = cgene_table_row(&start, j).entries;
@@ -164,15 +182,15 @@ cgene_status cgene_uniformize(const cgene_mrna_problem *problem, size_t cutoff,
 {
     size_t states = problem->experiment.states, length = (cutoff + 3) / 4;
     size_t size = 4 * length * states;
-    double *memory = cgene_allocate(3 * size + states * (states + 1), sizeof *memory);
-    if (!memory) return CGENE_NO_MEMORY;
-    uniformizer self = {.chain = {states, length, .floor = FLOOR},
-                        .size = size,
-                        .law = memory,
-                        .spare = memory + size,
-                        .sum = memory + 2 * size,
-                        .chances = memory + 3 * size};
-    cgene_status status = load_start(&self, problem, (cgene_watch){monitor, 0});
+    double *memory = cgene_allocate(4 * size + 4 * length, sizeof *memory);
+    cgene_inflow *inflows = cgene_allocate(states * states, sizeof *inflows);
+    uniformizer self = {.chain = {states, length, FLOOR, .inflows = inflows}, .size = size};
+    cgene_status status = memory && inflows ? CGENE_OK : CGENE_NO_MEMORY;
+    if (!status) {
+        self.law = memory, self.spare = memory + size, self.sum = memory + 2 * size;
+        self.chain.stays = memory + 3 * size, self.chain.deaths = memory + 4 * size;
+        status = load_start(&self, problem, (cgene_watch){monitor, 0});
+    }
     const cgene_gene *gene;
     cgene_clock clock = {0};
     double duration, end = problem->times[problem->count - 1];
@@ -185,5 +203,6 @@ cgene_status cgene_uniformize(const cgene_mrna_problem *problem, size_t cutoff,
         if (!status) status = record(&self, &laws[i]);
     }
     cgene_release(memory);
+    cgene_release(inflows);
     return status;
 }
