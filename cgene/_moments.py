@@ -11,6 +11,7 @@ from cgene._native import moments as native
 from cgene._results.moments import Moments
 from cgene._schedule import Model, as_schedule
 from cgene._starts import Start, SteadyState, as_start, steady_occupancy
+from cgene._tails import initial_moments
 
 
 def moments(model: Model, t: ArrayLike = math.inf, initial: Start | None = None) -> Moments:
@@ -44,7 +45,7 @@ def moments(model: Model, t: ArrayLike = math.inf, initial: Start | None = None)
     if flat.size and rising[-1] == math.inf:
         steady_occupancy(schedule.genes[-1], protein=True)
     protein = _initial_protein(start) if flat.size and rising[0] < math.inf else (0.0, 0.0)
-    summaries, occupancy = native.moments(schedule, start, protein, rising)
+    summaries, occupancy = native.moments(schedule, start, initial_moments(start) + protein, rising)
     if times.ndim == 0:
         return Moments(flat[0], occupancy[0], *summaries[0])
     if order is not None:
@@ -90,13 +91,10 @@ def mrna_autocovariance(
             "s and t must be finite; for the steady state, pass s=0, the lag as t, "
             "and initial=SteadyState(gene)"
         )
-    counts = (
-        (0.0, 0.0) if isinstance(start, SteadyState) else (start._counts.mean, start._counts.var)
-    )
     order = np.lexsort((late.ravel(), early.ravel()))
     result = np.empty(early.size)
     result[order] = native.autocovariance(
-        schedule, start, early.ravel()[order], late.ravel()[order]
+        schedule, start, initial_moments(start), early.ravel()[order], late.ravel()[order]
     )
     return result.reshape(early.shape)[()]
 

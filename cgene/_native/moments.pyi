@@ -3,12 +3,14 @@ from cgene._schedule import Schedule
 from cgene._starts import Start
 
 def moments(
-    schedule: Schedule, start: Start, protein: tuple[float, float] | None, times: Floats
+    schedule: Schedule, start: Start, molecules: tuple[float, ...], times: Floats
 ) -> tuple[Floats, Floats]:
     """For each of the sorted times, a row in the order of cgene_summary, and the occupancy.
 
-    `protein` is the mean and variance of its initial level, or None to leave protein out.
+    `molecules` holds the initial mean and variance of the mRNA and, if it is wanted, the protein.
     """
 
-def autocovariance(schedule: Schedule, start: Start, early: Floats, late: Floats) -> Floats:
+def autocovariance(
+    schedule: Schedule, start: Start, molecules: tuple[float, float], early: Floats, late: Floats
+) -> Floats:
     """The covariance for finite pairs of times in lexical order."""

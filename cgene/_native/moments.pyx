@@ -27,19 +27,13 @@ cdef int check_moments(cgene_status status) except -1:
     return check(status)
 
 
-cdef cgene_summary molecules_of(object start) except *:
-    """The moments of the initial mRNA, where it is independent of the promoter."""
-    counts = getattr(start, "_counts", None)
-    return cgene_summary(counts.mean if counts else 0, counts.var if counts else 0, 0, 0, 0)
-
-
-def moments(schedule, start, protein, const double[::1] times):
+def moments(schedule, start, tuple molecules, const double[::1] times):
     cdef cgene_experiment experiment
     _memory = describe(&experiment, schedule, start)
-    cdef cgene_summary old = molecules_of(start)
-    cdef bint with_protein = protein is not None
+    cdef cgene_summary old = cgene_summary(molecules[0], molecules[1], 0, 0, 0)
+    cdef bint with_protein = len(molecules) > 2
     if with_protein:
-        old.protein_mean, old.protein_var = protein
+        old.protein_mean, old.protein_var = molecules[2:]
     cdef size_t count = times.shape[0]
     summaries, occupancy = np.empty((count, 5)), np.empty((count, experiment.states))
     cdef double[:, ::1] first = summaries, second = occupancy
@@ -53,10 +47,10 @@ def moments(schedule, start, protein, const double[::1] times):
     return summaries, occupancy
 
 
-def autocovariance(schedule, start, const double[::1] early, const double[::1] late):
+def autocovariance(schedule, start, molecules, const double[::1] early, const double[::1] late):
     cdef cgene_experiment experiment
     _memory = describe(&experiment, schedule, start)
-    cdef cgene_summary old = molecules_of(start)
+    cdef cgene_summary old = cgene_summary(molecules[0], molecules[1], 0, 0, 0)
     result = np.empty(early.shape[0])
     cdef double[::1] out = result
     cdef cgene_monitor monitor = new_monitor()

@@ -52,8 +52,8 @@ cdef int check_mrna(cgene_status status, size_t wanted) except -1:
     if status == CGENE_LIMIT:
         raise LimitError(
             f"the mRNA distribution{f' up to count {wanted - 1}' if wanted else ''} is out of "
-            "reach: it spans millions of counts, would take minutes, or has a rate above 1e300; "
-            "use moments() or simulate(), fewer times, or t=inf if the gene has settled"
+            "reach: its counts, states and times would take minutes or gigabytes, or a rate is "
+            "above 1e300; use moments() or simulate(), or t=inf if the gene has settled"
         )
     return check(status)
 

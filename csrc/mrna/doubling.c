@@ -36,7 +36,7 @@ static double yield_counts(const plan *self, int level)
                       : fmin(self->cutoff, cgene_poisson_ceiling(ldexp(1, level), DEPTH));
 }
 
-static double convolution_cost(double a, double b) { return 200 + 15 * (a + b) + 0.015 * a * b; }
+static double convolution_cost(double a, double b) { return 200 + 15 * (a + b) + 0.01 * a * b; }
 
 static double yield_cost(const cgene_gene *gene, double duration, double cutoff)
 {

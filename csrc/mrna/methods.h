@@ -6,7 +6,7 @@
 
 #include "mrna/distribution.h"
 
-#define MAX_NANOSECONDS 3e10
+#define MAX_NANOSECONDS 6e10
 enum { MAX_COUNTS = 1 << 22, MAX_TABLE_ENTRIES = 1 << 25 };
 
 /* A count that a Poisson variable reaches with probability below exp(-depth) (Chernoff). */
