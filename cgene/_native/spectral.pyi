@@ -4,7 +4,8 @@ from cgene._checks import Floats
 from cgene._genes import Gene
 from cgene._starts import CountLaw
 
-Table: TypeAlias = tuple[Floats, Floats, Floats]  # rows, shifts and atoms, as in law.h
+Curve: TypeAlias = tuple[Floats, float]  # rows and power, as in law.h
+Table: TypeAlias = tuple[Curve, Floats, Floats]  # and shifts and atoms
 Trouble: TypeAlias = tuple[int, float, float, float, float]  # the end of cgene_outcome
 
 PANEL_SHAPE: tuple[int, int]
@@ -27,8 +28,8 @@ class Inversion:
         """Work until done (0), or until a batch of samples takes this many ns (its size)."""
     def evaluate(self, samples: range) -> None: ...
     def absorb(self) -> None: ...
-    def finish(self) -> tuple[Floats, Floats, float, Trouble]:
-        """The rows, the atoms, the error, and where it is."""
+    def finish(self) -> tuple[Curve, Floats, float, Trouble]:
+        """The continuous part, the atoms, the error, and where it is."""
 
 def cdf(table: Table, levels: Floats) -> Floats: ...
 def pdf(table: Table, levels: Floats) -> Floats: ...

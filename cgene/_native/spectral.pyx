@@ -39,7 +39,7 @@ cdef extern from "spectral/inversion.h" nogil:
         size_t rows, atoms, windows
         const cgene_row *row
         const double *atom
-        double error, first_level, last_level, total_width, error_elsewhere
+        double power, error, first_level, last_level, total_width, error_elsewhere
 
     cgene_inversion *cgene_inversion_new(double tolerance)
     void cgene_inversion_free(cgene_inversion *)
@@ -56,6 +56,7 @@ cdef extern from "spectral/law.h" nogil:
     ctypedef struct cgene_law:
         size_t rows, shifts, atoms
         const cgene_row *row
+        double power
         const double *shift
         const double *atom
 
@@ -158,15 +159,15 @@ cdef class Inversion:
         check(cgene_inversion_finish(self.state, &out))
         rows = copy_of(out.row, out.rows, sizeof(cgene_row) // sizeof(double))
         trouble = out.windows, out.first_level, out.last_level, out.total_width, out.error_elsewhere
-        return rows, copy_of(out.atom, out.atoms, 2), out.error, trouble
+        return (rows, out.power), copy_of(out.atom, out.atoms, 2), out.error, trouble
 
 
 ctypedef double (*law_function)(const cgene_law *, double) noexcept nogil
 
 
 cdef apply(law_function function, double nanoseconds, tuple table, cnp.ndarray values):
-    rows, shifts, atoms = table
     cdef cgene_law law
+    (rows, law.power), shifts, atoms = table
     law.rows, law.row = len(rows), <cgene_row *>data_of(rows)
     law.shifts, law.shift = len(shifts), data_of(shifts)
     law.atoms, law.atom = len(atoms), data_of(atoms)

@@ -13,19 +13,19 @@ class TabulatedProtein(ProteinDistribution):
     def __init__(
         self,
         t: float,
-        rows: Floats,
+        curve: "spectral.Curve",
         shifts: Floats,
         atoms: Floats,
         error: float,
         moments: tuple[float, float],
     ) -> None:
-        """`rows` and `atoms` are moved up by a level drawn from the pairs in `shifts`."""
+        """`curve` and `atoms` are moved up by a level drawn from the pairs in `shifts`."""
         self.t, self.error = t, error
         self._mean, self._var = moments
         self._atoms = _shifted(atoms, shifts)
         running = self._atoms.copy()
         running[:, 1] = self._atoms[:, 1].cumsum()
-        self._table = rows, shifts, running
+        self._table = curve, shifts, running
 
     @property
     def atoms(self) -> Floats:

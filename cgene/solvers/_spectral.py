@@ -110,15 +110,15 @@ class _Problem:
                 *(mean, math.sqrt(var), continues, index + 1 < len(self.times)),
             )
             self._take_samples()
-            rows, atoms, error, trouble = self.inversion.finish()
+            curve, atoms, error, trouble = self.inversion.finish()
         except LimitError:
             raise LimitError(
                 f"Spectral() cannot resolve the protein at t = {t:g}, with mean {mean:.3g} and "
-                f"deviation {math.sqrt(var):.3g}, in reasonable work; moments() gives those exactly, "
-                "and simulate() takes any number of states"
+                f"deviation {math.sqrt(var):.3g}, in reasonable work; moments() gives those "
+                "exactly, and simulate() takes any number of states"
             ) from None
         summary = mean + survival * self.level_mean, var + survival**2 * self.level_var
-        result = TabulatedProtein(t, rows, level.shifts, atoms, error + level.error, summary)
+        result = TabulatedProtein(t, curve, level.shifts, atoms, error + level.error, summary)
         if result.error > self.tol:
             self.misses.append((result.error, _explain(result, self.tol, trouble, level.shifts)))
         return result

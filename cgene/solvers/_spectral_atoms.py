@@ -35,7 +35,7 @@ def atoms_after_pauses(newest_first: Pieces, start: Start) -> Floats | None:
     lead_in = [piece for piece in first_pause if piece[1] < math.inf]
     joint = _joint_after(lead_in or [(runs[0][0][0], 0.0)], start)
     # One entry for each level and count, with its mass by promoter state.
-    levels, counts, mass = np.zeros(joint.shape[1]), np.arange(joint.shape[1]), joint.T
+    levels, counts, mass = np.zeros(joint.shape[1]), np.arange(float(joint.shape[1])), joint.T
     for run in runs:
         for gene, duration in run:
             levels = levels * _survival(gene.protein_decay, duration)
@@ -94,4 +94,8 @@ def _through_pause(
     for (state, count), joint in joints.items():
         rows = counts == count
         after[rows, : joint.shape[1]] += mass[rows, state, None, None] * joint.T
-    return levels.repeat(width), np.tile(np.arange(width), len(levels)), after.reshape(-1, states)
+    return (
+        levels.repeat(width),
+        np.tile(np.arange(float(width)), len(levels)),
+        after.reshape(-1, states),
+    )

@@ -70,7 +70,8 @@ def _fit_panels(law: Any, low: float, high: float, tolerance: float) -> Floats:
     """Split [low, high] until a polynomial follows the CDF on each part."""
     points, to_row, to_miss = _panel_rule()
     first, last = law.cdf([low, high])
-    bounds, finished = np.array([[low, high]]), []
+    bounds = np.array([[low, high]])
+    finished: list[Floats] = []
     while len(bounds):
         if len(bounds) + sum(map(len, finished)) > MAX_PANELS:
             raise LimitError("the initial protein's distribution is too rough for Spectral()")

@@ -1,54 +1,8 @@
 #include "spectral/atoms.h"
 
 #include "core/memory.h"
-#include "spectral/panels.h"
 
 static const double SMALLEST_ATOM = 1e-16, SILENCE_TOLERANCE = 1e-12, MAX_ATOMS = 1 << 22;
-
-/* Whether the counts before and after the newer piece are unrelated enough to part two stretches.
- */
-static bool ends_stretch(const cgene_piece *newer, const cgene_piece *older)
-{
-    return older->gene.translation == 0 || (older->gene.mrna_decay != newer->gene.mrna_decay &&
-                                            older->gene.mrna_decay * older->duration > 1);
-}
-
-cgene_lattice cgene_lattice_of(const cgene_history *history)
-{
-    const double hidden = 30; /* a hazard that leaves nothing to see */
-    cgene_lattice lattice = {.spacing = INFINITY};
-    double weight = 1, first_weight = 1, spacing = 0, hazard = 0;
-    int stretches = 0;
-    for (size_t p = 0; p < history->pieces && weight > 0; p++) {
-        const cgene_piece *piece = history->piece + p;
-        const cgene_gene *gene = &piece->gene;
-        if (spacing == 0) first_weight = weight;
-        if (gene->translation > 0) {
-            spacing += weight * cgene_yield(gene, piece->duration);
-            hazard += gene->mrna_decay * cgene_discounted(gene->protein_decay, piece->duration) *
-                      weight / first_weight;
-        }
-        weight *= cgene_survival(gene->protein_decay, piece->duration);
-        if (spacing == 0 ||
-            (p + 1 < history->pieces && weight > 0 && !ends_stretch(piece, piece + 1)))
-            continue;
-        /* With one stretch, the level says how many mRNA must have lived through it. */
-        lattice.hazard = ++stretches == 1 ? hazard : 0;
-        if (hazard < hidden) {
-            lattice.spacing = fmin(lattice.spacing, spacing);
-            lattice.strength = fmax(lattice.strength, exp(-hazard));
-        }
-        spacing = hazard = 0;
-    }
-    if (history->panels && lattice.strength > 0) { /* a spread of initial levels smooths it */
-        lanes omega = (lanes){5, 5.8, 6.6, 7.4} / lattice.spacing;
-        complexes initial;
-        BEST_KERNEL(cgene_panels_transform)(history->panel, history->panels, &omega, &initial);
-        lattice.strength *= lanes_largest(z_abs(initial));
-        lattice.hazard = 0;
-    }
-    return lattice;
-}
 
 /* The chance of no birth in these pieces: the transform with u held at zero. */
 static cgene_status chance_of_silence(const cgene_transform *whole, const cgene_piece *piece,

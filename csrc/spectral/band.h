@@ -9,8 +9,6 @@
 #include "spectral/transform.h"
 #include "spectral/windows.h"
 
-#define TWO_PI 6.283185307179586
-
 typedef struct {
     double period, bottom, top; /* an infinite top means no filter */
     double steepness;     /* of the filters, which are erfc(steepness (2 omega / top - 1)) / 2 */

@@ -4,6 +4,8 @@
 
 #include "core/elementary.h"
 
+#define TWO_PI 6.283185307179586
+
 typedef struct {
     lanes re, im;
 } complexes;

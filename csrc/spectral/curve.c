@@ -57,13 +57,14 @@ static void set_rise(cgene_row *row, const cgene_knot *left, double total)
 }
 
 /* A running maximum is no further from a rising truth than the curve was. */
-size_t cgene_curve_finish(const cgene_curve *curve, double mass, cgene_row *rows, double *error)
+size_t cgene_curve_finish(const cgene_curve *curve, double low, double mass, cgene_row *rows,
+                          double *error)
 {
     const cgene_knot *knot = curve->knot, *last = knot + curve->count - 1;
-    while (knot + 1 < last && knot->level < 0) knot++;
-    *error = fmax(*error, fmax(fabs(knot->value), fabs(last->value - mass)));
+    while (knot + 1 < last && knot->level < low) knot++;
+    double value = low > 0 ? clamp(knot->value, 0, mass) : 0;
+    *error = fmax(*error, fmax(fabs(knot->value - value), fabs(last->value - mass)));
     size_t count = 0;
-    double value = 0;
     for (; knot < last && value < mass; knot++) {
         double next = knot + 1 == last ? mass : clamp(knot[1].value, value, mass);
         if (next == 0) continue;

@@ -24,8 +24,10 @@ typedef struct {
  * `detail` holds the sum at its own knots. */
 cgene_status cgene_curve_refine(cgene_curve *curve, cgene_curve *detail, double step);
 
-/* Turns the curve into rows that rise from 0 to `mass`, over levels that are not negative. `rows`
- * has room for one a knot. Returns how many, and raises `error` to any correction at the ends. */
-size_t cgene_curve_finish(const cgene_curve *curve, double mass, cgene_row *rows, double *error);
+/* Turns the curve from level `low` up into rows that rise to `mass`, and from 0 unless `low` is
+ * above zero. `rows` has room for one a knot. Returns how many, and raises `error` to any
+ * correction at the ends. */
+size_t cgene_curve_finish(const cgene_curve *curve, double low, double mass, cgene_row *rows,
+                          double *error);
 
 #endif

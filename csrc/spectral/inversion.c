@@ -1,8 +1,11 @@
 #include "spectral/inversion.h"
 
+#include "core/experiment.h"
 #include "core/memory.h"
 #include "spectral/atoms.h"
 #include "spectral/band.h"
+#include "spectral/lattice.h"
+#include "spectral/pole.h"
 
 /* Shares of the tolerance. */
 static const double UNRESOLVED_SHARE = 0.35, RANGE_SHARE = 0.1, INTERPOLATION_SHARE = 0.05;
@@ -27,7 +30,7 @@ struct cgene_inversion {
     double lowest_top;
 
     cgene_target target;
-    cgene_lattice lattice;
+    cgene_lattices lattices;
     double *found_atoms;
     double mass, atom_moment; /* of the continuous part; the atoms' sum of level times mass */
     cgene_window range;
@@ -39,6 +42,8 @@ struct cgene_inversion {
     cgene_curve curve;
     cgene_row *rows;
     cgene_windows windows;
+    cgene_pole pole;
+    double power; /* of the pole, once it is known */
     double step, mismatch, interpolation, rounding;
 };
 
@@ -72,9 +77,23 @@ void cgene_inversion_free(cgene_inversion *s)
     cgene_release(s);
 }
 
+static double count_bound(const cgene_history *history)
+{
+    double count = history->first_count + history->poisson + (double)history->counts, most = count;
+    for (size_t p = history->pieces; p-- > 0;) {
+        const cgene_gene *gene = &history->piece[p].gene;
+        double duration = history->piece[p].duration;
+        count = count * cgene_survival(gene->mrna_decay, duration) +
+                cgene_gene_top_transcription(gene) * cgene_discounted(gene->mrna_decay, duration);
+        most = fmax(most, count);
+    }
+    return most;
+}
+
 static cgene_status set_history(cgene_inversion *s, const cgene_history *history, bool continues)
 {
     s->transform.history = *history;
+    s->transform.count_bound = count_bound(history);
     if (!continues) {
         forget_samples(s);
         cgene_status status = cgene_links_init(&s->transform.links, history);
@@ -164,11 +183,17 @@ static cgene_status cover(cgene_inversion *s, double low, double high)
     return request(s, &s->whole, 0, whole_reach(s, FIRST_SAMPLES));
 }
 
+static bool may_have_pole(const cgene_inversion *s)
+{
+    const cgene_piece *oldest = s->transform.history.piece + s->transform.history.pieces - 1;
+    return isinf(oldest->duration) && oldest->gene.translation > 0 && s->pole.count < POLE_READINGS;
+}
+
 static cgene_status zoom(cgene_inversion *s, double period)
 {
     double bottom = top_at(s, s->octave);
     s->octave += s->octave % 2 ? 1 : 2;
-    double top = top_at(s, s->octave), rounding = 1e-15 * top * s->atom_moment;
+    double top = top_at(s, s->octave), rounding = 1e-16 * top * s->atom_moment;
     double furthest = fmax(-s->windows.window[0].low, s->windows.window[s->windows.count - 1].high);
     s->band = NULL;
     if (top * furthest > LARGEST_PHASE || rounding > RANGE_SHARE * s->tolerance) return CGENE_OK;
@@ -179,7 +204,12 @@ static cgene_status zoom(cgene_inversion *s, double period)
     if (!reusable)
         renew(s, band, s->target.more_follow ? cgene_windows_period(&s->windows, 1.2) : period,
               bottom, top);
-    return request(s, band, 1, top);
+    cgene_status status = request(s, band, may_have_pole(s) ? 0 : 1, top);
+    if (status || !s->band) return status;
+    /* The first sample is no part of a zoom's sum, so it is free to read the pole precisely. */
+    cgene_band_sample(band, 0)->omega = lanes_all(top);
+    cgene_band_sample(band, 0)->tolerance = lanes_all(TIGHTEST_TOLERANCE);
+    return CGENE_OK;
 }
 
 cgene_status cgene_inversion_begin(cgene_inversion *s, const cgene_history *history,
@@ -190,11 +220,13 @@ cgene_status cgene_inversion_begin(cgene_inversion *s, const cgene_history *hist
     s->samples_used = s->curve.count = s->windows.count = 0;
     s->windows.worst = s->windows.dropped = 0;
     s->depth = 0;
+    s->pole.count = 0;
+    s->power = 0;
     s->band = NULL;
     cgene_status status = set_history(s, history, target->continues);
     if (!status) status = set_atoms(s, monitor);
     if (status || s->mass < RANGE_SHARE * s->tolerance) return status;
-    s->lattice = cgene_lattice_of(history);
+    cgene_lattices_find(&s->lattices, history);
     /* The tails of a gamma law with these moments. The probes tell if that is too little. */
     double digits = log(30 / s->tolerance), spread = sqrt(2 * digits) * target->deviation;
     double high = target->mean + spread;
@@ -203,7 +235,8 @@ cgene_status cgene_inversion_begin(cgene_inversion *s, const cgene_history *hist
     if (history->panels)
         high += history->panel[history->panels - 1].centre +
                 history->panel[history->panels - 1].half_width;
-    return cover(s, target->mean - spread, high);
+    /* A tail to the left is common, and cheaper to allow for than to find. */
+    return cover(s, target->mean > 2 * spread ? target->mean - spread : 0, high);
 }
 
 size_t cgene_inversion_pending(const cgene_inversion *s, double *nanoseconds)
@@ -231,19 +264,11 @@ cgene_status cgene_inversion_evaluate(const cgene_inversion *s, size_t first, si
 
 /* ---- Using them ---- */
 
-/* Marks the levels at which a lattice may yet show. Once the band spans four of its harmonics, one
- * of them is always near the filter's edge and speaks for itself. */
-static void allow_for_lattice(const cgene_inversion *s, cgene_curve *curve, double reach)
+static cgene_status find_windows(cgene_inversion *s, cgene_curve *curve, double reach)
 {
-    const cgene_lattice *lattice = &s->lattice;
-    if (!(reach * lattice->spacing < 4 * TWO_PI)) return;
-    for (cgene_knot *knot = curve->knot; knot < curve->knot + curve->count; knot++) {
-        double spacings = knot->level / lattice->spacing, fading = lattice->hazard * (spacings - 1);
-        if (spacings < 0.5 || fading > 30) continue;
-        double ripple = lattice->strength * fabs(knot->slope) * lattice->spacing / 2;
-        if (ripple > knot->unresolved)
-            knot->unresolved = fmax(knot->unresolved, ripple * exp(-fmax(fading, 0)));
-    }
+    cgene_lattices_mark(&s->lattices, reach, curve);
+    cgene_search search = {s->step, UNRESOLVED_SHARE * s->tolerance, 12 * s->steepness / reach};
+    return cgene_windows_find(&s->windows, curve, search);
 }
 
 /* Starts the curve afresh from the first band, filtered unless `top` is infinite. */
@@ -260,9 +285,9 @@ static cgene_status draw_whole(cgene_inversion *s, double top)
                                                              &s->interpolation);
     if (status) return status;
     for (size_t i = 0; i < s->curve.count; i++) s->curve.knot[i].value += s->mass / 2;
-    allow_for_lattice(s, &s->curve, whole_reach(s, s->whole.count));
+
     s->windows.dropped = isinf(top) ? cgene_band_tail(&s->whole) : 0;
-    return cgene_windows_find(&s->windows, &s->curve, s->step, UNRESOLVED_SHARE * s->tolerance);
+    return find_windows(s, &s->curve, whole_reach(s, s->whole.count));
 }
 
 static cgene_status widen(cgene_inversion *s)
@@ -292,6 +317,17 @@ static cgene_status absorb_whole(cgene_inversion *s)
     return request(s, &s->whole, count, fmin(top, whole_reach(s, count + count / 4)));
 }
 
+static bool only_a_pole_is_left(cgene_inversion *s, const cgene_band *band)
+{
+    if (!may_have_pole(s)) return false;
+    const cgene_sample *sample = cgene_band_sample(band, 0);
+    s->pole.reading[s->pole.count++] =
+        (struct cgene_reading){sample->omega[0], sample->value.re[0], sample->value.im[0]};
+    if (s->windows.count > 1 || s->windows.window->low > 0) return false;
+    s->power = cgene_pole_power(&s->pole, RANGE_SHARE * s->tolerance);
+    return s->power > 0;
+}
+
 static cgene_status absorb_zoom(cgene_inversion *s, const cgene_band *band)
 {
     cgene_curve detail = {0};
@@ -301,12 +337,10 @@ static cgene_status absorb_zoom(cgene_inversion *s, const cgene_band *band)
         BEST_KERNEL(cgene_band_synthesise)(band, &s->windows, &detail, &s->step, &error);
     s->interpolation += error;
     if (!status) status = cgene_curve_refine(&s->curve, &detail, s->step);
-    if (!status) {
-        allow_for_lattice(s, &detail, band->top);
-        status = cgene_windows_find(&s->windows, &detail, s->step, UNRESOLVED_SHARE * s->tolerance);
-    }
+    if (!status) status = find_windows(s, &detail, band->top);
     cgene_release(detail.knot);
-    return status || !s->windows.count ? status : zoom(s, cgene_windows_period(&s->windows, 1));
+    if (status || !s->windows.count || only_a_pole_is_left(s, band)) return status;
+    return zoom(s, cgene_windows_period(&s->windows, 1));
 }
 
 cgene_status cgene_inversion_absorb(cgene_inversion *s)
@@ -349,12 +383,15 @@ cgene_status cgene_inversion_finish(cgene_inversion *s, cgene_outcome *outcome)
     double rest = INTEGRATION_SHARE * s->tolerance + s->mismatch + 2 * s->interpolation +
                   s->rounding + 1e-14 * s->range.high / s->whole.period;
     outcome->error_elsewhere = 1.3 * windows->dropped + rest;
-    outcome->error = outcome->error_elsewhere + windows->worst;
-    outcome->rows = cgene_curve_finish(&s->curve, s->mass, s->rows, &outcome->error);
+    outcome->error =
+        outcome->error_elsewhere + (s->power ? RANGE_SHARE * s->tolerance : 1.2 * windows->worst);
+    outcome->power = s->power;
+    outcome->rows = cgene_curve_finish(&s->curve, s->power ? windows->window->high : 0, s->mass,
+                                       s->rows, &outcome->error);
     if (!isfinite(outcome->error)) return CGENE_LIMIT;
     outcome->error = fmin(outcome->error, 1);
-    outcome->windows = windows->count;
-    for (size_t i = 0; i < windows->count; i++) {
+    outcome->windows = s->power ? 0 : windows->count;
+    for (size_t i = 0; i < outcome->windows; i++) {
         double low = fmax(windows->window[i].low, 0), high = fmax(windows->window[i].high, 0);
         if (i == 0) outcome->first_level = low;
         outcome->last_level = high;

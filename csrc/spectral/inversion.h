@@ -29,6 +29,7 @@ typedef struct {
     size_t rows, atoms;
     const cgene_row *row; /* these two last until the next begin */
     const double *atom;
+    double power; /* as in cgene_law */
     double error;
     /* If the tolerance was missed: the levels at fault, and the error everywhere else. */
     size_t windows;

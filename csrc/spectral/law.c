@@ -1,5 +1,6 @@
 #include "spectral/law.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdbool.h>
 
@@ -36,6 +37,10 @@ static double continuous_part(const cgene_law *law, double level, bool density)
          shift += 2) {
         double x = level - shift[0];
         size_t reached = count_up_to((const double *)law->row, ROW, law->rows, x);
+        if (!reached && law->power && x > 0) {
+            double value = law->row->value * exp(law->power * (log(x) - log(law->row->level)));
+            sum += shift[1] * (density ? law->power * value / x : fmin(value, law->row->value));
+        }
         if (!reached) break;
         const cgene_row *row = law->row + reached - 1;
         if (reached == law->rows) {
@@ -70,7 +75,12 @@ double cgene_law_pdf(const cgene_law *law, double level)
 static double invert_continuous_part(const cgene_law *law, double value)
 {
     size_t i = count_up_to((const double *)law->row + 1, ROW, law->rows, nextafter(value, -1));
-    if (i == 0) return law->shift[0] + law->row[0].level;
+    if (i == 0 && law->power)
+        return law->shift[0] +
+               (value > 0 ? fmax(law->row->level * pow(value / law->row->value, 1 / law->power),
+                                 DBL_TRUE_MIN)
+                          : 0);
+    if (i == 0) return law->shift[0] + law->row->level;
     if (i == law->rows) return highest_level(law);
     const cgene_row *row = law->row + i - 1;
     cgene_law piece = *law;

@@ -1,8 +1,7 @@
 #include "spectral/march.h"
 #include "spectral/stages.h"
 
-/* Roughness allowed, in tolerances. The error of a step is near its square, and so far less. */
-static const double ROUGHNESS = 8;
+static const double MOST_ROUGHNESS = 20; /* tolerances */
 /* Beyond this a step would alias a ripple, which roughness cannot be relied on to show. */
 static const double RADIANS_PER_STEP = 9;
 
@@ -71,22 +70,38 @@ static lanes squared_size(const cgene_march *march, const cgene_path *path)
     return size;
 }
 
+/* Errors in u are weighed heavily, but no shorter step would cure its rounding. */
+ALWAYS_INLINE lanes beyond_rounding(const cgene_radau *rule, complexes start,
+                                    const complexes *stages)
+{
+    lanes noise = 1e-27 * (z_norm(start) + z_norm(stages[STAGES - 1]));
+    return lanes_max(lanes_all(0), squared_roughness(rule, start, stages) - noise);
+}
+
+/* The square of the roughness allowed in something of this size. A step's error is near
+ * roughness^2 / size, but what is rough may be only a small part of the whole, hence the cap. */
+ALWAYS_INLINE lanes allowance(lanes tolerance, lanes size)
+{
+    lanes cap = MOST_ROUGHNESS * tolerance;
+    return lanes_min(cap * cap, 2 * NEGLIGIBLE_SHARE * tolerance * (size + tolerance));
+}
+
 /* The squared roughness of the step as a share of what is allowed; NaN after an overflow. */
 static double strain(const cgene_march *march, const cgene_path *path, const step *s)
 {
     const cgene_radau *rule = march->rule;
-    double births = march->least_transcription * s->h / (2 * STAGES);
-    lanes in_u = squared_roughness(rule, path->smooth, s->smooth) *
-                     (march->count_bound * march->count_bound) +
-                 squared_roughness(rule, s->y_before, s->y) * (births * births);
-    lanes worst = in_u * squared_size(march, path), total = worst;
+    double counts = march->count_bound, births = march->least_transcription * s->h / (2 * STAGES);
+    lanes size = squared_size(march, path);
+    lanes in_u = beyond_rounding(rule, path->smooth, s->smooth) * (counts * counts) +
+                 beyond_rounding(rule, s->y_before, s->y) * (births * births);
+    lanes worst = in_u * size / allowance(march->tolerance, lanes_sqrt(size)), total = worst;
     for (size_t j = 0; j < march->gene->states; j++) {
-        lanes in_v = squared_roughness(rule, path->v[j], march->stages + j * STAGES);
+        lanes in_v = squared_roughness(rule, path->v[j], march->stages + j * STAGES) /
+                     allowance(march->tolerance, z_abs(path->v[j]));
         worst = lanes_max(worst, in_v);
         total += in_v;
     }
-    lanes allowed = ROUGHNESS * march->tolerance;
-    return isfinite(lanes_sum(total)) ? lanes_largest(worst / (allowed * allowed)) : NAN;
+    return isnan(lanes_sum(total)) ? NAN : lanes_largest(worst);
 }
 
 /* The transcription that all states share is a plain factor. Taking it out keeps v slow. */

@@ -44,7 +44,7 @@ cgene_status cgene_protein_cdf(const cgene_gene *gene, double t, const cgene_sta
     if (!status) {
         double atom[2] = {0}; /* one starting count leaves at most one */
         if (outcome.atoms) atom[0] = offset[0] + outcome.atom[0], atom[1] = outcome.atom[1];
-        cgene_law law = {outcome.rows, 1, outcome.atoms, outcome.row, offset, atom};
+        cgene_law law = {outcome.rows, 1, outcome.atoms, outcome.row, outcome.power, offset, atom};
         for (size_t i = 0; i < count; i++)
             cdf[i] = isnan(levels[i]) ? NAN : cgene_law_cdf(&law, levels[i]);
         if (error) *error = outcome.error;

@@ -36,7 +36,8 @@ static void load_terms(const cgene_band *band, const double *pass, size_t terms,
     for (size_t i = 1; i < band->count; i++) {
         const cgene_sample *sample = cgene_band_sample(band, i);
         lanes offset = band->steepness * (2 / band->top * sample->omega - 1);
-        lanes edge = gain * lanes_exp(-offset * offset), scale = 2 / (sample->omega * band->period);
+        lanes edge = gain * (2 / band->top * sample->omega) * lanes_exp(-offset * offset),
+              scale = 2 / (sample->omega * band->period);
         for (size_t lane = 0; lane < LANES; lane++) {
             size_t k = (i - 1) * LANES + lane;
             double omega = sample->omega[lane];

@@ -17,6 +17,7 @@ typedef struct {
     cgene_history history;
     cgene_radau rule;
     cgene_links links;
+    double count_bound; /* on the mean count at any time, and at least 1 */
     size_t atoms;
     const double *atom; /* pairs of level and mass, which are taken out of the transform */
     bool without_mrna;  /* u starts at 0, not 1: only cells that end with no mRNA count */

@@ -4,6 +4,7 @@
  * radians that changes v by exp(-L) of the ripple's effect. */
 #include "spectral/transform.h"
 
+#include "core/experiment.h"
 #include "core/memory.h"
 #include "spectral/panels.h"
 
@@ -165,27 +166,10 @@ static double horizon(const cgene_march *march, const cgene_path *path)
 static void enter(cgene_march *march, const cgene_gene *gene)
 {
     march->gene = gene;
-    march->least_transcription = march->most_transcription = gene->transcription[0];
-    for (size_t j = 1; j < gene->states; j++) {
+    march->least_transcription = march->most_transcription = cgene_gene_top_transcription(gene);
+    for (size_t j = 0; j < gene->states; j++)
         if (gene->transcription[j] < march->least_transcription)
             march->least_transcription = gene->transcription[j];
-        if (gene->transcription[j] > march->most_transcription)
-            march->most_transcription = gene->transcription[j];
-    }
-}
-
-static double count_bound(cgene_march *march, const cgene_history *history)
-{
-    double count = history->first_count + history->poisson + (double)history->counts, most = count;
-    for (size_t p = history->pieces; p-- > 0;) {
-        const cgene_piece *piece = history->piece + p;
-        enter(march, &piece->gene);
-        count =
-            count * cgene_survival(piece->gene.mrna_decay, piece->duration) +
-            march->most_transcription * cgene_discounted(piece->gene.mrna_decay, piece->duration);
-        most = fmax(most, count);
-    }
-    return most;
 }
 
 static complexes average_over_start(const cgene_history *history, const cgene_path *path,
@@ -261,7 +245,7 @@ cgene_status KERNEL(cgene_transform_at)(const cgene_transform *transform, void *
                          .links = &transform->links,
                          .allowance = transform->allowance,
                          .monitor = monitor};
-    march.count_bound = count_bound(&march, &transform->history);
+    march.count_bound = transform->count_bound;
     march.stages = cgene_allocate(states * STAGES, sizeof *march.stages);
     march.scratch = cgene_allocate(transform->links.blocks, sizeof *march.scratch);
     cgene_path *path = cgene_allocate(1, cgene_path_size(states));

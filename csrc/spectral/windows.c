@@ -5,37 +5,50 @@
 
 #include "core/memory.h"
 
-/* Runs this few steps apart become one window: parting them would save nothing. */
-static const double SMALLEST_GAP = 4.5;
-
-static size_t scan(cgene_window *window, const cgene_curve *curve, double step, double threshold)
+static bool adjacent(const cgene_knot *knot, double step)
 {
+    return knot[1].level - knot->level < 1.5 * step;
+}
+
+/* Fills `window`, unless null, and returns the number of windows. */
+static size_t scan(cgene_window *window, const cgene_curve *curve, cgene_search search)
+{
+    const cgene_knot *begin = curve->knot, *last = begin + curve->count - 1;
     size_t count = 0;
-    double previous = -INFINITY, first = curve->knot[0].level,
-           last = curve->knot[curve->count - 1].level;
-    for (const cgene_knot *knot = curve->knot; knot < curve->knot + curve->count; knot++) {
-        if (knot->unresolved <= threshold) continue;
-        bool opens = knot->level - previous > SMALLEST_GAP * step;
-        count += opens;
-        if (window && opens) window[count - 1].low = fmax(knot->level - step, first);
-        if (window) window[count - 1].high = fmin(knot->level + step, last);
-        previous = knot->level;
+    double previous = -INFINITY;
+    for (const cgene_knot *knot = begin; knot <= last; knot++) {
+        if (knot->unresolved <= search.threshold) continue;
+        const cgene_knot *low = knot;
+        while (knot < last && adjacent(knot, search.step) && knot[1].unresolved > search.threshold)
+            knot++;
+        const cgene_knot *high = knot;
+        double padding = fmax(search.step, (search.least_width - (high->level - low->level)) / 2);
+        for (double x = 0; x < padding; x += search.step) {
+            low -= low > begin && adjacent(low - 1, search.step);
+            high += high < last && adjacent(high, search.step);
+        }
+        if (low->level - previous > 2.5 * search.step) {
+            if (window) window[count].low = low->level;
+            count++;
+        }
+        previous = fmax(previous, high->level);
+        if (window) window[count - 1].high = previous;
     }
     return count;
 }
 
-cgene_status cgene_windows_find(cgene_windows *windows, const cgene_curve *curve, double step,
-                                double threshold)
+cgene_status cgene_windows_find(cgene_windows *windows, const cgene_curve *curve,
+                                cgene_search search)
 {
     cgene_release(windows->window);
-    windows->count = scan(NULL, curve, step, threshold);
+    windows->count = scan(NULL, curve, search);
     windows->window = cgene_allocate(2 * windows->count, sizeof *windows->window);
     if (!windows->window) return CGENE_NO_MEMORY;
-    scan(windows->window, curve, step, threshold);
+    scan(windows->window, curve, search);
     windows->worst = 0;
     for (size_t i = 0; i < curve->count; i++) {
         double unresolved = curve->knot[i].unresolved;
-        double *largest = unresolved <= threshold ? &windows->dropped : &windows->worst;
+        double *largest = unresolved <= search.threshold ? &windows->dropped : &windows->worst;
         if (!(unresolved <= *largest)) *largest = unresolved;
     }
     return CGENE_OK;

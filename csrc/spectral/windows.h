@@ -17,10 +17,15 @@ typedef struct {
     double dropped;       /* and outside them, now or earlier */
 } cgene_windows;
 
-/* Replaces the windows by the runs of knots, `step` apart, with more than `threshold` unresolved.
- */
-cgene_status cgene_windows_find(cgene_windows *windows, const cgene_curve *curve, double step,
-                                double threshold);
+typedef struct {
+    double step;        /* between the knots of a run */
+    double threshold;   /* on what may stay unresolved */
+    double least_width; /* so that the next band is not cut off at the shoulders of a weak peak */
+} cgene_search;
+
+/* Replaces the windows by those of `curve`. */
+cgene_status cgene_windows_find(cgene_windows *windows, const cgene_curve *curve,
+                                cgene_search search);
 
 /* Whether the windows stay apart when levels are taken modulo `period`. */
 bool cgene_windows_fit(const cgene_windows *windows, double period);
