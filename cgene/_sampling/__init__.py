@@ -1,0 +1,1 @@
+"""What `simulate`, its relatives and `Cells` are made of."""

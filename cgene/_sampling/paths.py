@@ -1,0 +1,46 @@
+"""Records every event."""
+
+import numpy as np
+
+from cgene._errors import LimitError
+from cgene._results.trajectories import Trajectories
+from cgene._sampling.experiment import States, pieces
+from cgene._sampling.setup import Setup, check_work
+
+MAX_PATHS = 10**6
+MAX_EVENTS = 2 * 10**8
+
+
+def trace(setup: Setup, end: float, count: int) -> list[Trajectories]:
+    """Runs the same cells twice: to count their events, and then to write them down."""
+    if count > MAX_PATHS:
+        raise LimitError(f"cells may be at most {MAX_PATHS:.0e} for paths; use simulate")
+    work = setup.work(end)
+    _check_events(count * (work - setup.work(0.0)))
+    check_work(count, work)
+    cells = setup.populate(0, count)
+
+    rehearsal, lengths = cells.copy(), np.full(count, 2, np.int64)  # the start and the end
+    for start, stop in pieces(rehearsal, setup, end):
+        rehearsal.trace(stop - start, lengths)
+    total, ends = int(lengths.sum()), lengths.cumsum()
+    _check_events(total)
+
+    times, events, firsts = np.zeros(total), States.empty(total), ends - lengths
+    events.put(firsts, cells)
+    cursors = firsts + 1
+    for start, stop in pieces(cells, setup, end):
+        cells.trace(stop - start, cursors, times, tuple(events))
+    times[cursors] = end
+    events.put(cursors, cells)
+    rows = map(slice, firsts.tolist(), ends.tolist())
+    promoter, mrna, protein = events
+    return [Trajectories(times[row], promoter[row], mrna[row], protein[row]) for row in rows]
+
+
+def _check_events(events: float) -> None:
+    if not events <= MAX_EVENTS:
+        raise LimitError(
+            f"the paths would hold up to {events:.2g} events, and the limit is {MAX_EVENTS:.0e}; "
+            "use fewer cells or a shorter time, or record set times with simulate"
+        )
