@@ -1,0 +1,1 @@
+"""Maximum-likelihood fits to measured counts and protein levels."""

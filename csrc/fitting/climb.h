@@ -1,0 +1,27 @@
+/* A local maximum of the likelihood within bounds, by Newton's method in a trust region. */
+#ifndef CGENE_FITTING_CLIMB_H
+#define CGENE_FITTING_CLIMB_H
+
+#include "fitting/slopes.h"
+
+/* Bounds on the logs of the rates. Equal bounds hold a rate fixed. */
+typedef struct cgene_box {
+    double low[RATES], high[RATES];
+    bool tied;       /* k_syn is k_off times a fixed burst size, and its bounds are not read */
+    double log_size; /* that burst size */
+} cgene_box;
+
+/* Moves `point`, which is in the box, uphill. It climbs with less care while it is below `rival`,
+ * and stops if it is about to join it. Returns false if it ran out of steps. */
+bool cgene_climb(cgene_likelihood *likelihood, const cgene_box *box, const cgene_point *rival,
+                 cgene_point *point);
+
+/* A gain in log-likelihood that is not worth a step. */
+static inline double cgene_negligible(double value) { return 1e-8 + 1e-12 * fabs(value); }
+
+static inline double cgene_clamp(double x, double low, double high)
+{
+    return x < low ? low : x > high ? high : x;
+}
+
+#endif

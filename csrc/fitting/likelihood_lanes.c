@@ -1,0 +1,77 @@
+#include "fitting/pmf.h"
+
+_Static_assert((int)POINTS == (int)LANES, "one point in each lane");
+#define MAX_PRODUCTS 3e8
+
+/* The probability that two independent counts add up to n. */
+static wide convolved(const wide *first, const wide *second, size_t n)
+{
+    lanes twos = first[0].twos + second[n].twos, sum = lanes_all(0);
+    for (size_t k = 1; k <= n; k++) twos = lanes_max(twos, first[k].twos + second[n - k].twos);
+    for (size_t k = 0; k <= n; k++)
+        sum += first[k].value * second[n - k].value *
+               two_to(first[k].twos + second[n - k].twos - twos);
+    return wide_normalised((wide){sum, twos});
+}
+
+/* Fills `others` with the law of the sum of all the alleles but one. */
+static cgene_status add_alleles(cgene_pmf *pmf, wide *others, const cgene_likelihood *likelihood)
+{
+    double top = (double)pmf->top, distinct = (double)likelihood->sample->distinct;
+    if (top * (top * (double)(likelihood->copies - 2) + distinct) / 2 > MAX_PRODUCTS)
+        return CGENE_LIMIT;
+    for (size_t n = 0; n <= pmf->top; n++)
+        others[n] = pmf->table[n] = wide_normalised(pmf->table[n]);
+    for (size_t allele = 2; allele < likelihood->copies; allele++) {
+        for (size_t n = pmf->top + 1; n-- > 0;) {
+            others[n] = convolved(others, pmf->table, n);
+            if (cgene_interrupted(likelihood->monitor, 2. * (double)n, 0)) return CGENE_INTERRUPTED;
+        }
+    }
+    return CGENE_OK;
+}
+
+/* Adds the terms of the cells that share one level of capture. */
+static cgene_status add_group(const cgene_likelihood *likelihood, cgene_pmf *pmf,
+                              const double *weights, lanes *total)
+{
+    const size_t *counts = likelihood->sample->counts;
+    size_t used = likelihood->sample->distinct, copies = likelihood->copies;
+    while (used && weights[used - 1] == 0) used--;
+    if (!used) return CGENE_OK;
+    pmf->top = counts[used - 1];
+    wide *spare = pmf->table + pmf->top + 1;
+    cgene_monitor *monitor = likelihood->monitor;
+    cgene_status status = isinf(likelihood->t)
+                              ? KERNEL(cgene_steady_pmf)(pmf, monitor)
+                              : KERNEL(cgene_labelled_pmf)(pmf, likelihood->t, spare, monitor);
+    if (!status && copies > 1) status = add_alleles(pmf, spare, likelihood);
+    if (status) return status;
+    lanes log_factor = pmf->log_factor * (double)copies, sum = lanes_all(0);
+    for (size_t i = 0; i < used; i++) {
+        if (weights[i] == 0) continue;
+        size_t n = counts[i];
+        if (copies > 1 && cgene_interrupted(monitor, 2. * (double)n, 0)) return CGENE_INTERRUPTED;
+        wide probability = copies > 1 ? convolved(spare, pmf->table, n) : pmf->table[n];
+        sum += weights[i] * (wide_log(probability) + log_factor);
+    }
+    *total += sum;
+    return CGENE_OK;
+}
+
+void KERNEL(cgene_likelihood_at)(cgene_likelihood *likelihood, double log_rates[RATES][POINTS],
+                                 double values[POINTS])
+{
+    const cgene_sample *sample = likelihood->sample;
+    cgene_pmf pmf = {.k_on = lanes_exp(lanes_load(log_rates[K_ON])),
+                     .k_off = lanes_exp(lanes_load(log_rates[K_OFF])),
+                     .table = likelihood->scratch};
+    lanes k_syn = lanes_exp(lanes_load(log_rates[K_SYN])), total = lanes_all(0);
+    cgene_status status = likelihood->status == CGENE_INTERRUPTED ? CGENE_INTERRUPTED : CGENE_OK;
+    for (size_t g = 0; g < sample->groups && !status; g++) {
+        pmf.k_syn = k_syn * sample->capture[g];
+        status = add_group(likelihood, &pmf, sample->weights + g * sample->distinct, &total);
+    }
+    if (status) likelihood->status = status;
+    lanes_store(values, status ? lanes_all(-INFINITY) : total);
+}

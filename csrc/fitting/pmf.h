@@ -1,0 +1,58 @@
+/* One allele's probabilities of the counts 0 to `top`, for one set of rates in each lane. Nothing
+ * is subtracted, and each count has its own exponent, so the farthest outlier keeps its digits. */
+#ifndef CGENE_FITTING_PMF_H
+#define CGENE_FITTING_PMF_H
+
+#include "core/elementary.h"
+#include "core/monitor.h"
+#include "fitting/likelihood.h"
+
+#define LOG_OF_2 0x1.62e42fefa39efp-1
+
+/* value * 2^twos */
+typedef struct wide {
+    lanes value, twos;
+} wide;
+
+typedef struct cgene_pmf {
+    lanes k_on, k_off, k_syn;
+    size_t top;
+    wide *table;
+    lanes log_factor; /* every entry of the table is to be multiplied by exp of this */
+} cgene_pmf;
+
+DECLARE_KERNEL(cgene_status, cgene_steady_pmf, cgene_pmf *pmf, cgene_monitor *monitor);
+
+/* `scratch` holds eight vectors for each count. */
+DECLARE_KERNEL(cgene_status, cgene_labelled_pmf, cgene_pmf *pmf, double t, void *scratch,
+               cgene_monitor *monitor);
+
+/* floor(log2(x)) for positive, normal x. */
+ALWAYS_INLINE lanes exponent_of(lanes x)
+{
+    return (lanes)(((lane_bits)x >> 52) | 0x4330000000000000) - (0x1p52 + 1023);
+}
+
+/* For a whole number up to 1023. Zero below -1022. */
+ALWAYS_INLINE lanes two_to(lanes twos)
+{
+    return (lanes)((lane_bits)(lanes_max(twos, lanes_all(-1023)) + (0x1p52 + 1023)) << 52);
+}
+
+ALWAYS_INLINE wide wide_add(wide x, wide y)
+{
+    lanes twos = lanes_max(x.twos, y.twos);
+    return (wide){x.value * two_to(x.twos - twos) + y.value * two_to(y.twos - twos), twos};
+}
+
+ALWAYS_INLINE wide wide_normalised(wide x)
+{
+    lanes shift = exponent_of(x.value);
+    return (wide){x.value * two_to(-shift), x.twos + shift};
+}
+
+ALWAYS_INLINE lanes wide_log(wide x) { return lanes_log(x.value) + x.twos * LOG_OF_2; }
+
+ALWAYS_INLINE double largest_lane(lanes x) { return fmax(fmax(x[0], x[1]), fmax(x[2], x[3])); }
+
+#endif

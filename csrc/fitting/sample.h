@@ -1,0 +1,52 @@
+/* One gene's counts, reduced to what its likelihood needs. */
+#ifndef CGENE_FITTING_SAMPLE_H
+#define CGENE_FITTING_SAMPLE_H
+
+#include <stdbool.h>
+
+#include "cgene.h"
+
+#define CGENE_FIT_MAX_COUNT 100000
+
+/* NaN is a missing count. With `cells`, the cells that are not listed have a count of zero. */
+typedef struct cgene_row {
+    size_t stored;
+    const double *values;
+    const int64_t *cells; /* distinct, or null if `values` holds every cell */
+} cgene_row;
+
+/* The share of molecules that is counted in each cell. */
+typedef struct cgene_capture {
+    size_t cells, levels;
+    const double *level;     /* the distinct shares, rising */
+    const double *log_level; /* their logs */
+    const int64_t *level_of; /* for each cell; not read if there is one level */
+} cgene_capture;
+
+typedef enum cgene_flaw {
+    CGENE_FLAWLESS,
+    CGENE_NO_CELLS,
+    CGENE_NEGATIVE_COUNT,
+    CGENE_FRACTIONAL_COUNT,
+    CGENE_HUGE_COUNT
+} cgene_flaw;
+
+/* The log-likelihood is the sum of weights[g][i] log P(counts[i]; k_syn capture[g]). */
+typedef struct cgene_sample {
+    cgene_flaw flaw;
+    size_t cells, top; /* those with a count, and the highest count */
+    size_t distinct, groups;
+    size_t *counts; /* rising */
+    double *capture, *weights;
+    bool exact;
+    double mean, excess; /* the mean, and the Fano factor less 1, before capture */
+    double poisson;      /* the log-likelihood of the best Poisson law */
+} cgene_sample;
+
+/* Many levels of capture are interpolated, on twice as fine a grid for each `refinement`. A row
+ * with a flaw gives CGENE_OK and nothing else. Free the sample whatever the status. */
+cgene_status cgene_sample_init(cgene_sample *sample, const cgene_row *row,
+                               const cgene_capture *capture, int refinement);
+void cgene_sample_free(cgene_sample *sample);
+
+#endif

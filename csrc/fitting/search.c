@@ -1,0 +1,118 @@
+/* The likelihood can peak at moderate switching, and in each limit of the model: brief bursts (a
+ * negative binomial), frozen switching (zeros and a Poisson law) and a gene that is hardly ever
+ * off. The search climbs from each. The limits lie on faces of the box, so the best point of a face
+ * serves twice: as a start, and as the end of a profile. */
+#include "fitting/search.h"
+
+typedef struct search {
+    cgene_likelihood *likelihood;
+    const cgene_box *box;
+    double mean, excess; /* of one allele's counts */
+    double window, lag;  /* the mean is about window k_syn k_on / (k_on + k_off + lag) */
+    cgene_optimum best;
+    double on_face[RATES]; /* the best value seen with each rate on a bound */
+} search;
+
+static void place(cgene_point *point, const cgene_box *box, int rate, double value)
+{
+    point->log_rate[rate] = cgene_clamp(log(value), box->low[rate], box->high[rate]);
+}
+
+/* The point of the box near these switching rates that has the mean of the data, if one has. */
+static cgene_point matching_mean(const search *s, const cgene_box *box, double k_on, double k_off)
+{
+    cgene_point point = {.value = -INFINITY};
+    place(&point, box, K_ON, k_on), place(&point, box, K_OFF, k_off);
+    k_on = exp(point.log_rate[K_ON]), k_off = exp(point.log_rate[K_OFF]);
+    double k_syn = s->mean / s->window * (k_on + k_off + s->lag) / k_on;
+    place(&point, box, K_SYN, k_syn);
+    if (box->tied) point.log_rate[K_SYN] = point.log_rate[K_OFF] + box->log_size;
+    if (point.log_rate[K_SYN] == log(k_syn)) return point;
+    double odds_off = fmax(exp(point.log_rate[K_SYN]) * s->window / s->mean - 1, 0.01);
+    place(&point, box, K_ON, (k_off + s->lag) / odds_off);
+    if (!box->tied)
+        place(&point, box, K_OFF, fmax(exp(point.log_rate[K_ON]) * odds_off - s->lag, k_off / 100));
+    return point;
+}
+
+/* The start with this k_off whose variance is about that of the data. */
+static cgene_point matching_variance(const search *s, const cgene_box *box, double k_off)
+{
+    /* With odds = k_on / k_off: mean / odds = excess (1 + k_off + k_off odds). */
+    double speed = k_off * s->window, ratio = s->mean / s->excess;
+    double odds = 2 * ratio / (1 + speed + sqrt((1 + speed) * (1 + speed) + 4 * speed * ratio));
+    return matching_mean(s, box, odds * (k_off + s->lag), k_off);
+}
+
+static bool on_bound(const cgene_box *box, const cgene_point *point, int rate)
+{
+    return point->log_rate[rate] <= box->low[rate] || point->log_rate[rate] >= box->high[rate];
+}
+
+static cgene_point climb_in(search *s, const cgene_box *box, cgene_point point)
+{
+    bool converged = cgene_climb(s->likelihood, box, &s->best.point, &point);
+    if (point.value > s->best.point.value) s->best.point = point, s->best.converged = converged;
+    for (int i = 0; i < RATES; i++)
+        if (on_bound(s->box, &point, i)) s->on_face[i] = fmax(s->on_face[i], point.value);
+    return point;
+}
+
+/* Climbs with one rate held on a bound, and then lets it go. Returns the best point of the face. */
+static cgene_point climb_face(search *s, int rate, double bound, double k_off)
+{
+    cgene_box face = *s->box;
+    face.low[rate] = face.high[rate] = bound;
+    cgene_point point = climb_in(s, &face, matching_variance(s, &face, k_off));
+    if (s->box->low[rate] < s->box->high[rate]) climb_in(s, s->box, point);
+    return point;
+}
+
+static bool is_plausible(const search *s, double value)
+{
+    return value > s->best.point.value - CGENE_PLAUSIBLE_DROP;
+}
+
+static void climb_from_every_limit(search *s)
+{
+    const cgene_box *box = s->box;
+    const double *low = box->low, *high = box->high;
+    double fastest = exp(high[K_OFF]), slow = 0.01 / s->window;
+    climb_in(s, box, matching_variance(s, box, 2 / s->window));
+    cgene_point bursts = climb_face(s, K_OFF, high[K_OFF], fastest);
+    cgene_point frozen = climb_face(s, K_OFF, low[K_OFF], exp(low[K_OFF]));
+    climb_in(s, box, matching_mean(s, box, 1 / s->window + 30 * s->lag, 3 * slow));
+    if (is_plausible(s, bursts.value)) climb_face(s, K_ON, high[K_ON], fastest);
+    if (on_bound(box, &frozen, K_ON) || s->best.point.log_rate[K_ON] < low[K_ON] + 3)
+        climb_face(s, K_ON, low[K_ON], fmin(slow, exp(s->best.point.log_rate[K_OFF])));
+    if (box->tied) return;
+    /* Brief bursts show only k_syn / k_off, so nothing but the bound on k_off holds k_syn back. */
+    if (low[K_OFF] < high[K_OFF]) s->on_face[K_SYN] = fmax(s->on_face[K_SYN], bursts.value);
+    if (on_bound(box, &bursts, K_SYN))
+        climb_face(s, K_SYN, high[K_SYN], exp(high[K_SYN]) / s->excess);
+    if (exp(low[K_SYN]) * s->window > s->mean / 2) climb_face(s, K_SYN, low[K_SYN], slow);
+}
+
+cgene_optimum cgene_search(cgene_likelihood *likelihood, const cgene_box *box)
+{
+    const cgene_sample *sample = likelihood->sample;
+    double mean = sample->mean / (double)likelihood->copies, t = likelihood->t;
+    search s = {.likelihood = likelihood,
+                .box = box,
+                .mean = mean,
+                .excess = fmax(sample->excess, fmin(mean, 1) / 20),
+                .window = -expm1(-t),
+                .lag = isinf(t) ? 0 : cgene_lag(t),
+                .best.point.value = -INFINITY,
+                .on_face = {-INFINITY, -INFINITY, -INFINITY}};
+    if (sample->top)
+        climb_from_every_limit(&s);
+    else {
+        double log_k_syn = box->tied ? box->low[K_OFF] + box->log_size : box->low[K_SYN];
+        double log_k_off = box->tied ? box->low[K_OFF] : box->high[K_OFF];
+        climb_in(&s, box, (cgene_point){.log_rate = {box->low[K_ON], log_k_off, log_k_syn}});
+    }
+    for (int i = 0; i < RATES; i++)
+        s.best.open[i] = box->low[i] < box->high[i] && is_plausible(&s, s.on_face[i]);
+    return s.best;
+}
