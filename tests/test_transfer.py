@@ -37,6 +37,12 @@ def test_a_steady_start_has_the_steady_law_and_keeps_it(row):
         assert len(law.atoms) == 0
 
 
+def test_a_steady_start_follows_the_mrna_of_a_very_stable_protein():
+    gene = Gene([[0]], [2], 1, 1, 1e-3)
+    law = solve(gene, 0, SteadyState(gene), 50, bins=100)
+    assert law.var() == pytest.approx(cgene.moments(gene).protein_var, rel=0.03)
+
+
 @pytest.mark.parametrize(("rule", "order"), [("trapezoid", 2), ("rectangle", 1)])
 def test_order_in_the_step(rule, order):
     row = ROWS[3]
@@ -59,6 +65,23 @@ def test_converges_to_enumeration_and_error_covers_the_gap(model, rule):
         gaps.append(gap.mean())
     assert gaps[2] < gaps[0] / 10 and gaps[2] < 5e-4
     assert (law.mean(), law.var()) == pytest.approx((exact.mean(), exact.var()), rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_error_covers_the_gap_to_a_fine_grid(seed):
+    random = np.random.default_rng(seed)
+    *rates, decay, t = 10 ** random.uniform([-2, -2, -1, -3, -1.5], [1.5, 1.5, 0.7, 1.5, 1.5])
+    gene, start = Telegraph(*rates, translation=1, protein_decay=decay), Initial(1, 1)
+    coarse, fine = (solve(gene, t, start, 40, bins=bins) for bins in (200, 8000))
+    levels = np.linspace(0, coarse.ppf(0.999), 5000)
+    assert np.abs(coarse.cdf(levels) - fine.cdf(levels)).max() < coarse.error
+
+
+def test_error_covers_a_spike_that_neither_grid_resolves():
+    gene = Telegraph(0.0103, 0.845, 0.103, translation=5.73, protein_decay=0.0792)
+    coarse, fine = (solve(gene, 8.52, Initial(1, 1), 46, "rectangle", n) for n in (484, 12_000))
+    levels = np.linspace(0, 5, 5000)
+    assert np.abs(coarse.cdf(levels) - fine.cdf(levels)).max() < coarse.error
 
 
 def test_error_covers_the_lattice_of_a_stable_protein():

@@ -1,5 +1,6 @@
 """One pass of the transfer method: from the start through every output time, on one grid."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -22,6 +23,7 @@ _DROPPED = 3e-11  # about the probability that a pass drops as negligible
 _RARE_COUNT = 1e-14
 _RARE_LEVEL = 1e-10
 _LIFETIMES_TO_FORGET = 20
+_MRNA_LIFETIMES_PER_STEPS = 20
 _WORK_TO_SHARE = 2e7
 _CACHED_ENTRIES = 2**24
 
@@ -52,12 +54,9 @@ class Course:
         self, schedule: Schedule, times: list[float], start: Start, steps: int, rule: str
     ) -> None:
         self.schedule, self.times, self.start = schedule, times, start
-        # Each time is reached in steps no longer than it would have on its own.
         self.legs = [
-            cut(schedule, earlier, t, math.ceil(steps * (1 - earlier / t) - 1e-9) or 1, rule)
-            if t
-            else []
-            for earlier, t in zip([0.0, *times], times, strict=False)
+            cut(schedule, earlier, t, _steps_between(earlier, t, steps), rule)
+            for earlier, t in itertools.pairwise([0.0, *times])
         ]
         self.history = _history(start, steps, rule)
         self.legs[0] = self.history + self.legs[0]
@@ -158,32 +157,39 @@ class Course:
             self._tables[step] = table
         return self._tables[step]
 
-    def grain(self, output: int) -> float:
-        """The spacing of the levels that the steps allow, scaled by how regular it is.
+    def grains(self) -> Iterator[float]:
+        """At each time, the spacing of the levels that the steps allow, scaled by its regularity.
 
         With stable protein they are a lattice, whose jumps a grid with wider cells cannot see.
         Decay makes every step's spacing different, which smooths most of that away.
         """
-        grain, survival = 0.0, 1.0
-        for leg in reversed(self.legs[: output + 1]):
-            for step, repeats in reversed(leg):
-                loss = 1 - step.decay
-                remembered = min(repeats, 1 / loss) if loss else 1
-                spread = max(remembered * math.sqrt(loss), 1)
-                grain = max(grain, survival * (step.before + step.after) / spread)
-                survival *= step.decay**repeats
-        return grain
+        spacing = smoothing = 0.0
+        for leg in self.legs:
+            for step, repeats in leg:
+                survival = step.decay**repeats
+                spacing = max(survival * spacing, step.before + step.after)
+                if step.decay < 1:
+                    smoothing = survival * smoothing + (1 - survival) / math.sqrt(1 - step.decay)
+            yield spacing / max(smoothing, 1)
+
+
+def _steps_between(earlier: float, t: float, steps: int) -> int:
+    """Enough that none is longer than t / steps."""
+    return max(math.ceil(steps * (1 - earlier / t) - 1e-9), 1) if t else 0
 
 
 def _history(start: Start, steps: int, rule: str) -> Runs:
-    """The steps that build a steady start: `steps` in the last protein lifetime, half as many in
-    the one before, and so on, since decay fades their error faster than it grows."""
+    """The steps that build a steady start. Each protein lifetime further back has half as many,
+    since decay fades their error faster than it grows."""
     if not isinstance(start, SteadyState):
         return []
     gene = start.gene
     if gene.translation == 0 or steady_occupancy(gene, protein=True) @ gene.transcription == 0:
         return []
-    counts = [-(-steps >> age) for age in reversed(range(_LIFETIMES_TO_FORGET))]
+    # However stable the protein, the steps must still follow the mRNA.
+    mrna_lifetimes = min(gene.mrna_decay / gene.protein_decay, MAX_WORK)
+    latest = steps * max(mrna_lifetimes / _MRNA_LIFETIMES_PER_STEPS, 1)
+    counts = [math.ceil(latest / 2**age) for age in reversed(range(_LIFETIMES_TO_FORGET))]
     return [(make_step(((gene, 1 / gene.protein_decay / n),), rule), n) for n in counts]
 
 
