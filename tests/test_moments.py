@@ -59,6 +59,11 @@ def test_the_steady_state_of_the_paper(epsilon, alpha, t):
     assert_allclose(result.occupancy, [0.75, 0.25], rtol=1e-12)
 
 
+def test_round_rates_whose_series_terms_cancel():
+    gene = Gene([[0, 0.5], [1, 0]], [0.5, 1], mrna_decay=3, translation=1, protein_decay=1)
+    assert_allclose(values(moments(gene, 2)), exact_moments([(gene, 2)], [1, 0]), rtol=1e-12)
+
+
 def test_many_alleles_add_up():
     one, many = moments(THREE_STATES, [1e-6, 3]), moments(THREE_STATES.with_copies(5), [1e-6, 3])
     assert_allclose(values(many), 5 * np.array(values(one)), rtol=1e-10)
@@ -103,7 +108,7 @@ def test_a_bad_time_is_named(t):
     ("gene", "t"),
     [
         (Telegraph(1, 1, 1e300), 1),
-        (Telegraph(1e-300, 1e300, 1), 1),
+        (Telegraph(1, 1e200, 1), 1),
         (Telegraph(1, 1, 1).with_copies(255), np.geomspace(1, 1e9, 1000)),
     ],
 )

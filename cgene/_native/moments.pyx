@@ -21,7 +21,7 @@ cdef extern from "moments/moments.h" nogil:
 cdef int check_moments(cgene_status status) except -1:
     if status == CGENE_LIMIT:
         raise LimitError(
-            "the moments are out of reach: they overflow, the rates span 300 decades, or the work "
+            "the moments are out of reach: they overflow, the rates span 100 decades, or the work "
             "would take minutes; use other units, fewer times or fewer promoter states"
         )
     return check(status)

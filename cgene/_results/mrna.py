@@ -1,5 +1,6 @@
 """The distribution of the mRNA count."""
 
+import contextlib
 import math
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from cgene import _checks
 from cgene._checks import Floats
+from cgene._errors import LimitError
 from cgene._results.distribution import Distribution, elementwise
 
 if TYPE_CHECKING:
@@ -83,7 +85,8 @@ class MrnaDistribution(Distribution):
     def _mean_and_var(self) -> tuple[float, float]:
         # When nearly every cell has the same count, the moments rest on the tail.
         if self._source is not None and self._masses.max() > 1 - 1e-9:
-            return self._source.mean_and_var()
+            with contextlib.suppress(LimitError):
+                return self._source.mean_and_var()
         counts = np.arange(len(self._masses))
         mean = float(self._masses @ counts)
         return mean, float(self._masses @ (counts - mean) ** 2)
@@ -196,7 +199,7 @@ class MrnaDistribution(Distribution):
                 return logs, beyond
             fall = max(float(logs[-2]) - float(logs[-1]), 1e-9) if logs[-1] > -math.inf else 1e-9
             needed = min(excess / fall, max(count - len(logs), 0) + 64 / fall)
-            size = len(logs) + 16 + min(needed, 3 * len(logs))
+            size = 16 + len(logs) * 1.125 + min(needed, 3 * len(logs))
 
     def __repr__(self) -> str:
         return (

@@ -9,7 +9,7 @@
 
 enum { ONE, N, M, NN, NM, MM, RAW }; /* E[1], E[n], ... over the cells in one state */
 enum { MAX_TERMS = CGENE_MAX_STATES + 40, AGEING_TERMS = 17 };
-static const double SMALLEST_CHANCE = 1e-305; /* of any event within the shortest interval */
+static const double RARE = 1e-100; /* a product of a few such chances would underflow */
 static const double NANOSECONDS_PER_PATH = 5;
 
 cgene_status cgene_propagator_init(cgene_propagator *self, size_t states)
@@ -23,6 +23,12 @@ cgene_status cgene_propagator_init(cgene_propagator *self, size_t states)
 
 void cgene_propagator_free(cgene_propagator *self) { cgene_release(self->memory); }
 
+/* Whether a rate that matters over `duration` could vanish from a step of `h`. */
+static bool is_lost(double rate, double h, double duration)
+{
+    return rate * h < RARE && rate * duration > 1e20 * RARE;
+}
+
 /* How often to halve `duration` until it holds a quarter of an event; -1 if that underflows. */
 static int halvings(const cgene_gene *gene, double duration)
 {
@@ -33,12 +39,12 @@ static int halvings(const cgene_gene *gene, double duration)
     if (fastest * duration <= 0.25) return 0;
     if (isinf(fastest) || isinf(duration)) return -1;
     int count = (int)ceil(log2(fastest) + log2(duration)) + 2;
-    double slowest = SMALLEST_CHANCE / ldexp(duration, -count);
+    double h = ldexp(duration, -count);
+    bool lost = is_lost(gene->translation, h, duration);
     for (size_t i = 0; i < gene->states * gene->states; i++)
-        if (gene->switching[i] > 0 && gene->switching[i] < slowest) return -1;
-    for (size_t j = 0; j < gene->states; j++)
-        if (gene->transcription[j] > 0 && gene->transcription[j] < slowest) return -1;
-    return count;
+        lost |= is_lost(gene->switching[i], h, duration);
+    for (size_t j = 0; j < gene->states; j++) lost |= is_lost(gene->transcription[j], h, duration);
+    return lost ? -1 : count;
 }
 
 /* A doubling costs as much as K steps, so the last few give way to repeated steps. */
@@ -117,14 +123,17 @@ static void raw_change(const cgene_gene *gene, double h, double (*x)[RAW], doubl
         change[j][NM] = k * y[M] + b * y[NN] - (rho + a) * y[NM];
         change[j][MM] = 2 * (b * y[NM] - a * y[MM]);
     }
-    for (size_t from = 0; from < states; from++)
-        for (size_t to = 0; x[from][ONE] + x[from][N] != 0 && to < states; to++) {
+    for (size_t from = 0; from < states; from++) {
+        bool reached = false;
+        for (int r = 0; r < RAW; r++) reached |= x[from][r] != 0;
+        for (size_t to = 0; reached && to < states; to++) {
             double chance = gene->switching[from * states + to] * h;
             for (int r = 0; chance > 0 && r < RAW; r++) {
                 change[to][r] += chance * x[from][r];
                 change[from][r] -= chance * x[from][r];
             }
         }
+    }
 }
 
 static cgene_branch centred(const double *raw)

@@ -8,6 +8,7 @@ static const double HIDDEN_TAIL = 1e-28; /* left out of a law whose extent the c
 static const double MAX_LOST = 1e-39;
 static const double LOST_DEPTH = 30; /* log of how far below the wanted tail the loss must lie */
 static const double MAX_RATE = 1e300;
+static const double QUICK_NANOSECONDS = 2e5; /* doubling never beats this */
 
 /* How far the molecules that the promoter makes reach at any time. */
 typedef struct reach {
@@ -56,8 +57,9 @@ static cgene_status find_reach(const cgene_mrna_problem *problem, reach *self)
     return status;
 }
 
-/* Marks the counts that the law will hold, and returns whether its loss spares them. */
-static bool mark_counts(cgene_mrna_law *law, size_t wanted)
+/* Marks the counts that the law will hold, and returns whether its loss spares them. `ample` says
+ * that it is known to: what was lost is then a small share of every outcome. */
+static bool mark_counts(cgene_mrna_law *law, size_t wanted, bool ample)
 {
     const cgene_table *table = &law->table;
     wide tail = WIDE_ZERO, last = WIDE_ZERO;
@@ -66,7 +68,8 @@ static bool mark_counts(cgene_mrna_law *law, size_t wanted)
         if (wanted ? law->counts == wanted : wide_value(last) > HIDDEN_TAIL) break;
         if (law->counts == 1) break;
     }
-    law->beyond = wide_plus(tail, table->lost);
+    law->beyond = wide_plus(tail, ample ? tail : table->lost);
+    if (ample) return true;
     return wide_value(table->lost) <= MAX_LOST &&
            (!wanted || wide_log(table->lost) + LOST_DEPTH <= wide_log(last));
 }
@@ -78,36 +81,49 @@ static bool underflows(const cgene_mrna_law *law)
     return false;
 }
 
-typedef struct attempt {
-    double made;   /* the cutoff for the molecules that the promoter makes */
-    double all;    /* and that for all molecules */
-    bool doubling; /* whether doubling is required; afterwards, whether it was used */
-} attempt;
+static cgene_status run_steady(const cgene_gene *gene, double cutoff, cgene_mrna_law *law,
+                               cgene_monitor *monitor)
+{
+    if (cgene_steady_cost(gene, cutoff) > MAX_NANOSECONDS) return CGENE_LIMIT;
+    law->rounding = 4 * DBL_EPSILON * cutoff * (double)(gene->states + 2);
+    return cgene_steady_table(gene, (size_t)cutoff, &law->table, (cgene_watch){monitor, 0});
+}
 
-static cgene_status run(const cgene_mrna_problem *problem, attempt *self, cgene_mrna_law *laws,
-                        cgene_monitor *monitor)
+/* Runs the cheapest method. `is_wide` says if it must work in wide numbers, and then if it did. */
+static cgene_status run(const cgene_mrna_problem *problem, double cutoff, bool *is_wide,
+                        cgene_mrna_law *laws, cgene_monitor *monitor)
 {
     const cgene_experiment *experiment = &problem->experiment;
     for (size_t i = 0; i < problem->count; i++) cgene_table_free(&laws[i].table);
-    if (!(self->made <= MAX_COUNTS)) return CGENE_LIMIT;
+    if (!(cutoff <= MAX_COUNTS)) return CGENE_LIMIT;
     if (isinf(problem->times[0])) {
-        const cgene_gene *gene = &experiment->genes[experiment->pieces - 1];
-        if (cgene_steady_cost(gene, self->made) > MAX_NANOSECONDS) return CGENE_LIMIT;
-        self->doubling = true;
-        laws->rounding = 4 * DBL_EPSILON * self->made * (double)(gene->states + 2);
-        return cgene_steady_table(gene, (size_t)self->made, &laws->table,
-                                  (cgene_watch){monitor, 0});
+        *is_wide = true;
+        return run_steady(&experiment->genes[experiment->pieces - 1], cutoff, laws, monitor);
     }
-    if (experiment->rest && cgene_steady_cost(experiment->rest, self->made) > MAX_NANOSECONDS)
+    double total = cutoff + cgene_survivor_counts(&problem->start, 0, 0) - 1;
+    if (experiment->rest && cgene_steady_cost(experiment->rest, cutoff) > MAX_NANOSECONDS)
         return CGENE_LIMIT;
-    const double too_quick_to_compare = 2e5;
-    double stepping = self->doubling ? INFINITY : cgene_uniformization_cost(problem, self->all);
+    double stepping = *is_wide ? INFINITY : cgene_uniformization_cost(problem, total);
     double doubling =
-        stepping < too_quick_to_compare ? INFINITY : cgene_doubling_cost(problem, self->made);
+        stepping < QUICK_NANOSECONDS ? INFINITY : cgene_doubling_cost(problem, cutoff);
     if (fmin(stepping, doubling) > MAX_NANOSECONDS) return CGENE_LIMIT;
-    self->doubling = doubling < stepping;
-    return self->doubling ? cgene_double_up(problem, (size_t)self->made, laws, monitor)
-                          : cgene_uniformize(problem, (size_t)self->all, laws, monitor);
+    *is_wide = doubling < stepping;
+    return *is_wide ? cgene_double_up(problem, (size_t)cutoff, laws, monitor)
+                    : cgene_uniformize(problem, (size_t)total, laws, monitor);
+}
+
+/* The first cutoff to try for the molecules that the promoter makes. */
+static double first_cutoff(const cgene_mrna_problem *problem, const reach *made)
+{
+    const cgene_count_law *start = &problem->start;
+    double bulk = fmax(2, fmin(made->guess, cgene_bulk_ceiling(made->top_mean)));
+    double needed = (double)problem->wanted;
+    if (isfinite(problem->times[0])) {
+        /* Between the peaks of an arbitrary start, the tail of what is made shows. */
+        double survivors = (start->first + start->poisson) * made->left;
+        needed = fmax(needed - survivors, (double)start->width);
+    }
+    return ceil(needed <= 1 ? bulk : fmax(bulk, needed + fmin(bulk, 30 + needed / 4)));
 }
 
 cgene_status cgene_mrna_solve(const cgene_mrna_problem *problem, cgene_mrna_law *laws,
@@ -117,31 +133,22 @@ cgene_status cgene_mrna_solve(const cgene_mrna_problem *problem, cgene_mrna_law 
     cgene_status status = find_reach(problem, &made);
     if (status) return status;
     if (isnan(made.top_mean)) return CGENE_LIMIT;
-    const cgene_count_law *start = &problem->start;
-    bool steady = isinf(problem->times[0]), wide_numbers = false;
-    double wanted = (double)problem->wanted, ceiling = cgene_bulk_ceiling(made.top_mean);
-    double bulk = fmax(2, fmin(made.guess, ceiling));
-    double initial = steady ? 0 : cgene_survivor_counts(start, 0, 0) - 1;
-    /* Between the peaks of an arbitrary start, the tail of what is made shows. */
-    double survivors = (start->first + start->poisson) * made.left;
-    double base = steady ? wanted : fmax((double)start->width, wanted - survivors);
     /* Given the promoter's path, the molecules that are gone by the end are a Poisson number,
-     * whatever the final count. So this cutoff is enough, however much passes it. */
-    double enough = wanted + fmax(2, ceiling);
-    double cutoff = ceil(fmax(bulk, base + fmin(bulk, 30 + base / 4)));
-    if (base <= 1) cutoff = ceil(bulk);
-    for (;;) {
-        attempt next = {cutoff, cutoff + initial, wide_numbers};
-        if ((status = run(problem, &next, laws, monitor))) return status;
-        bool spared = true;
+     * whatever the final count. So this cutoff is ample, however much passes it. */
+    double ample = INFINITY, cutoff = first_cutoff(problem, &made);
+    if (problem->wanted)
+        ample = (double)problem->wanted + fmax(2, cgene_bulk_ceiling(made.top_mean));
+    for (bool need_wide = false;;) {
+        bool is_wide = need_wide, spared = true;
+        if ((status = run(problem, cutoff, &is_wide, laws, monitor))) return status;
         for (size_t i = 0; i < problem->count; i++)
-            spared &= mark_counts(&laws[i], problem->wanted);
-        if (problem->deep && !next.doubling && underflows(laws))
-            wide_numbers = true;
-        else if (spared || (wanted && cutoff >= enough))
+            spared &= mark_counts(&laws[i], problem->wanted, cutoff >= ample);
+        if (problem->deep && !is_wide && underflows(laws))
+            need_wide = true;
+        else if (spared)
             return CGENE_OK;
         else
-            cutoff = ceil(wanted ? fmin(1.5 * cutoff + 8, enough) : 1.5 * cutoff + 8);
+            cutoff = ceil(fmin(1.5 * cutoff + 8, ample));
     }
 }
 

@@ -38,19 +38,24 @@ static double yield_counts(const plan *self, int level)
 
 static double convolution_cost(double a, double b) { return 200 + 15 * (a + b) + 0.01 * a * b; }
 
+/* Far from the bulk, only a narrow band of the terms of a convolution matters. */
+static double level_cost(const cgene_gene *gene, const plan *self, int level)
+{
+    double counts = yield_counts(self, level), h = ldexp(self->duration, level - self->levels);
+    double states = (double)gene->states, rho = gene->mrna_decay;
+    double bulk = cgene_gene_top_transcription(gene) * cgene_exposure(rho, h) * exp(-rho * h);
+    double band = fmin(counts, 4 * bulk + 100 * sqrt(counts) + counts / 10);
+    return states * states * (states + 1) * convolution_cost(counts, band);
+}
+
+static double short_row_cost(double states) { return 2500 * states * (states + 3); }
+
 static double yield_cost(const cgene_gene *gene, double duration, double cutoff)
 {
-    double states = (double)gene->states, pairs = states * states;
     if (gene->states == 1) return 20 * cutoff;
     plan self = make_plan(gene, duration, cutoff);
-    double cost = 2500 * pairs * (states + 3), top = cgene_gene_top_transcription(gene);
-    for (int level = 0; level < self.levels; level++) {
-        /* Far from the bulk, only a narrow band of the terms of a convolution matters. */
-        double counts = yield_counts(&self, level), h = ldexp(duration, level - self.levels);
-        double bulk = top * cgene_exposure(gene->mrna_decay, h) * exp(-gene->mrna_decay * h);
-        double band = fmin(counts, 4 * bulk + 100 * sqrt(counts) + counts / 10);
-        cost += pairs * (states + 1) * convolution_cost(counts, band);
-    }
+    double cost = (double)gene->states * short_row_cost((double)gene->states);
+    for (int level = 0; level < self.levels; level++) cost += level_cost(gene, &self, level);
     return cost;
 }
 
@@ -126,7 +131,7 @@ static cgene_status short_yield(const cgene_gene *gene, const plan *self, cgene_
             add_scaled(size, sum, term, WIDE_ONE);
         }
         cgene_table_normalise(yield, i * states, states);
-        if (cgene_interrupted(watch.monitor, 2500.0 * states * (states + 3), watch.done))
+        if (cgene_interrupted(watch.monitor, short_row_cost((double)states), watch.done))
             status = CGENE_INTERRUPTED;
     }
     cgene_table_free(&terms);
@@ -169,10 +174,11 @@ static cgene_status poisson_yield(const cgene_gene *gene, double duration, size_
 }
 
 static cgene_status find_yield(const cgene_gene *gene, double duration, size_t cutoff,
-                               cgene_table *yield, cgene_watch watch)
+                               cgene_table *yield, cgene_watch watch, double share)
 {
     if (gene->states == 1) return poisson_yield(gene, duration, cutoff, yield);
     plan self = make_plan(gene, duration, (double)cutoff);
+    double cost = yield_cost(gene, duration, self.cutoff);
     cgene_status status = short_yield(gene, &self, yield, watch);
     for (int level = 0; !status && level < self.levels; level++) {
         double decay = gene->mrna_decay * ldexp(duration, level - self.levels);
@@ -185,15 +191,17 @@ static cgene_status find_yield(const cgene_gene *gene, double duration, size_t c
         status = cgene_table_thin(&first, decay, watch);
         if (!status) status = follow(&first, yield, gene->states, counts, cutoff, watch);
         cgene_table_replace(yield, &first);
+        watch.done += share * level_cost(gene, &self, level) / cost;
     }
     return status;
 }
 
 static cgene_status advance(cgene_table *made, const cgene_gene *gene, double duration,
-                            size_t cutoff, cgene_watch watch)
+                            size_t cutoff, cgene_watch watch, double share)
 {
     cgene_table yield = {0};
-    cgene_status status = find_yield(gene, duration, cutoff, &yield, watch);
+    cgene_status status = find_yield(gene, duration, cutoff, &yield, watch, share);
+    watch.done += share;
     if (!status) status = cgene_table_thin(made, gene->mrna_decay * duration, watch);
     if (!status) status = follow(made, &yield, gene->states, cutoff, cutoff, watch);
     cgene_table_free(&yield);
@@ -209,14 +217,14 @@ cgene_status cgene_double_up(const cgene_mrna_problem *problem, size_t cutoff, c
     cgene_status status = cgene_promoter_table(experiment, cutoff, &made, watch);
     const cgene_gene *gene;
     cgene_clock clock = {0};
-    double decay = 0, levels = 1, duration;
+    double decay = 0, levels = 1, duration, end = problem->times[problem->count - 1];
     for (size_t i = 0; !status && i < problem->count; i++) {
         while (!status &&
                cgene_clock_advance(&clock, experiment, problem->times[i], &gene, &duration)) {
-            status = advance(&made, gene, duration, cutoff, watch);
+            status = advance(&made, gene, duration, cutoff, watch, duration / end);
             decay += gene->mrna_decay * duration;
             levels += make_plan(gene, duration, (double)cutoff).levels;
-            watch.done = clock.now / problem->times[problem->count - 1];
+            watch.done = clock.now / end;
         }
         cgene_table *law = &laws[i].table;
         if (!status)
