@@ -8,7 +8,7 @@ from support import PAPER_START, SLOW_SWITCH, THREE_STATES, for_each, reference
 
 import cgene
 from cgene import Gene, Initial, Schedule, SteadyState, Telegraph
-from cgene.solvers import Enumeration, Transfer
+from cgene.solvers import Enumeration, Spectral, Transfer
 
 ROWS = reference("protein")
 GENTLE = Telegraph(0.7, 0.4, 5, 0.5, translation=2, protein_decay=0.6)
@@ -138,6 +138,15 @@ def test_cdf_pdf_and_ppf_agree():
     assert_allclose(law.cdf([-np.inf, -1e-9, np.inf]), [0, 0, 1 - law.lost_mass], atol=1e-15)
     assert_array_equal(law.pdf([-np.inf, np.inf]), 0)
     assert scipy.stats.kstest(law.rvs(2000, random_state=1), law.cdf).pvalue > 0.01
+
+
+@pytest.mark.parametrize(("bins", "ripple"), [(None, 0.02), (2500, 0.05)])
+def test_density_shows_the_steps_as_no_more_than_a_ripple(bins, ripple):
+    x = np.r_[0.05:0.9:200j, 1.1:1.8:200j]
+    exact = cgene.protein_distribution(SLOW_SWITCH, 1, PAPER_START, solver=Spectral(1e-4))
+    law = solve(SLOW_SWITCH, 1, PAPER_START, 100, bins=bins)
+    assert_allclose(law.pdf(x), exact.pdf(x), rtol=ripple)
+    assert_array_equal(law.pdf([-np.inf, -1e-9, np.inf]), 0)
 
 
 def test_without_translation_the_start_only_decays():

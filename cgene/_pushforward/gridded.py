@@ -6,9 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cgene._checks import Floats
+from cgene._pushforward.steps import Step
 from cgene._results.protein import ProteinDistribution
 
 _BISECTIONS = 64
+_SPACINGS_PER_WINDOW = 3
+_WINDOW_CENTRES = (np.arange(8)[:, None] - 3.5) / 8
 
 
 class Reading(NamedTuple):
@@ -21,6 +24,23 @@ class Reading(NamedTuple):
     atom_gain: float
     mean: float
     var: float
+
+
+class Grain(NamedTuple):
+    """Counts change only at the steps, so levels cluster `spacing` apart.
+
+    With stable protein they are a lattice. Decay gives each step its own spacing, which flattens
+    the clusters by about the factor `smoothing`.
+    """
+
+    spacing: float = 0.0
+    smoothing: float = 0.0
+
+    def after(self, step: Step, repeats: int) -> "Grain":
+        survival = step.decay**repeats
+        gained = (1 - survival) / math.sqrt(1 - step.decay) if step.decay < 1 else 0
+        spacing = max(survival * self.spacing, step.before + step.after)
+        return Grain(spacing, survival * self.smoothing + gained)
 
 
 class Curve:
@@ -72,8 +92,8 @@ class Curve:
 class GriddedDistribution(ProteinDistribution):
     """`mean` and `var` are carried beside the grid, and have none of its error."""
 
-    def __init__(self, t: float, reading: Reading, offset: float) -> None:
-        self.t, self._reading, self._offset = t, reading, offset
+    def __init__(self, t: float, reading: Reading, offset: float, grain: Grain) -> None:
+        self.t, self._reading, self._offset, self._grain = t, reading, offset, grain
         self._curve = Curve(reading)
         self._atom_levels = offset + reading.atom_gain * np.arange(len(reading.atoms))
         self._atoms_below = np.append(0, np.cumsum(reading.atoms))
@@ -98,14 +118,24 @@ class GriddedDistribution(ProteinDistribution):
         levels = np.append(edges, (edges[1:] + edges[:-1]) / 2)
         return float(np.abs(self._curve.cdf(levels) - other._curve.cdf(levels)).max())
 
-    def _unseen_jump(self, spacing: float) -> float:
-        """What may hide within a cell: a spike, or a staircase with treads of `spacing`."""
-        mass = self._curve.mass
+    def _unseen_jump(self) -> float:
+        """What may hide within a cell: a spike, or the staircase of the grain."""
+        mass, spacing = self._curve.mass, self._grain.spacing / max(self._grain.smoothing, 1)
         spike = np.abs(np.diff(np.pad(mass, 4), 4)).max() / 4
         return float(max(spike, mass.max() * min(spacing / self._curve.width, 2) / 2))
 
     def _pdf(self, x: Floats) -> Floats:
-        return self._curve.pdf(x - self._offset)
+        curve, window, x = self._curve, _SPACINGS_PER_WINDOW * self._grain.spacing, x - self._offset
+        if window < curve.width / 2:
+            return curve.pdf(x)
+
+        def mirrored(levels: Floats) -> Floats:
+            return np.copysign(curve.cdf(np.abs(levels)), levels)
+
+        # The grid shows the grain, which is no part of the density: average it away, twice.
+        centres = x + window * _WINDOW_CENTRES
+        mass = (mirrored(centres + window / 2) - mirrored(centres - window / 2)).mean(axis=0)
+        return (x >= 0) * np.maximum(mass, 0) / window
 
     def _cdf(self, x: Floats) -> Floats:
         atoms = self._atoms_below[np.searchsorted(self._atom_levels, x, "right")]

@@ -12,7 +12,7 @@ from cgene._checks import Floats
 from cgene._errors import LimitError
 from cgene._native import moments, mrna
 from cgene._native.pushforward import Grid
-from cgene._pushforward.gridded import GriddedDistribution, Reading
+from cgene._pushforward.gridded import Grain, GriddedDistribution, Reading
 from cgene._pushforward.steps import Step, check_level, check_rows, cut, make_step, starting_law
 from cgene._schedule import Schedule
 from cgene._starts import Start, SteadyState, steady_occupancy
@@ -124,6 +124,7 @@ class Course:
             taken += repeats
 
         grid, survival, self.work = self._new_grid(bins, total), 1.0, 0.0
+        grain = Grain()
         for t, leg in zip(self.times[:outputs], self.legs, strict=False):
             owed = 0.0  # what the current count has made since the last step, per molecule
             for step, repeats in leg:
@@ -131,6 +132,7 @@ class Course:
                 advance(1, step.decay, step.decay * owed + step.before)
                 advance(repeats - 1, step.decay, step.decay * step.after + step.before)
                 owed, survival = step.after, survival * step.decay**repeats
+                grain = grain.after(step, repeats)
             if grid.escaped > _DROPPED + 1e-14 * total:
                 return
             if owed:
@@ -140,7 +142,7 @@ class Course:
             mean = reading.mean + survival * origin.mean
             var = reading.var + (survival * survival * origin.var if survival else 0.0)
             yield GriddedDistribution(
-                t, reading._replace(mean=mean, var=var), survival * origin.lowest
+                t, reading._replace(mean=mean, var=var), survival * origin.lowest, grain
             )
 
     def _new_grid(self, bins: int, steps: int) -> Grid:
@@ -156,21 +158,6 @@ class Course:
                 self._tables.popitem()
             self._tables[step] = table
         return self._tables[step]
-
-    def grains(self) -> Iterator[float]:
-        """At each time, the spacing of the levels that the steps allow, scaled by its regularity.
-
-        With stable protein they are a lattice, whose jumps a grid with wider cells cannot see.
-        Decay makes every step's spacing different, which smooths most of that away.
-        """
-        spacing = smoothing = 0.0
-        for leg in self.legs:
-            for step, repeats in leg:
-                survival = step.decay**repeats
-                spacing = max(survival * spacing, step.before + step.after)
-                if step.decay < 1:
-                    smoothing = survival * smoothing + (1 - survival) / math.sqrt(1 - step.decay)
-            yield spacing / max(smoothing, 1)
 
 
 def _steps_between(earlier: float, t: float, steps: int) -> int:

@@ -81,14 +81,14 @@ class Transfer(ProteinSolver):
     def _refine(self, course: Course, threads: int) -> list[GriddedDistribution]:
         """Run on finer and finer grids, each time as far as the last law that has not settled."""
         ladder = (self.bins // _REFINEMENT, self.bins) if self.bins else _AUTOMATIC_BINS
-        outputs, grains = len(course.times), list(course.grains())
+        outputs = len(course.times)
         course.check_size(ladder[1], outputs)
         laws = course.run(ladder[0], outputs, threads)
         for bins in ladder[1:]:
             unsettled = 0
             for i, law in enumerate(course.run(bins, outputs, threads)):
                 gap = law._distance(laws[i])
-                law.error += _SAFETY * gap + law._unseen_jump(grains[i])
+                law.error += _SAFETY * gap + law._unseen_jump()
                 laws[i], unsettled = law, i + 1 if gap > _AUTOMATIC_GAP else unsettled
             outputs = unsettled
             too_large = course.size(_REFINEMENT * bins, len(laws))[1] > MAX_CELLS
