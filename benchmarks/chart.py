@@ -25,7 +25,7 @@ def draw(rows: list[Row], path: Path) -> None:
         ax.text(1.15 * end, y, f"{figure(row.ratio)}x", va="center", size=8.5, color=INK)
     if targets := [(row.target, y) for y, row in enumerate(rows) if row.target]:
         ax.plot(*zip(*targets, strict=True), "|", color=INK, ms=15, mew=1.5, label="target")
-        ax.legend(loc="lower right", frameon=False, fontsize=9)
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), frameon=False, fontsize=9)
 
     ax.set(xscale="log", yticks=[], ylim=(-0.6, len(rows) - 0.4), axisbelow=True)
     ax.set_xlim(min(1, rows[0].ratio), 3 * max(max(row.ratio, row.target or 4) for row in rows))
