@@ -83,7 +83,7 @@ cgene_status cgene_atoms_of(const cgene_transform *transform, cgene_monitor *mon
     *atoms = NULL;
     if (history->panels) return CGENE_OK;
     if (isinf(oldest->duration)) {
-        for (size_t j = 0; j < oldest->gene.states; j++)
+        for (size_t j = 0; j < oldest->gene.states && oldest->gene.translation > 0; j++)
             if (history->occupancy[j] * oldest->gene.transcription[j] > 0) return CGENE_OK;
         end--;
     }

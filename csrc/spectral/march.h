@@ -34,7 +34,7 @@ typedef struct {
     double count_bound; /* on the mean count, which is how much an error in u matters */
     complexes *stages;
     cgene_block *scratch;
-    double nanoseconds, allowance, done;
+    double nanoseconds, allowance;
     cgene_monitor *monitor;
 } cgene_march;
 

@@ -140,7 +140,7 @@ cgene_status KERNEL(cgene_march_for)(cgene_march *march, cgene_path *path, doubl
     double r = 0, gain = 0;
     while (r < duration && path->size > NEGLIGIBLE_SHARE) {
         if ((march->nanoseconds += cost) > march->allowance) return CGENE_LIMIT;
-        if (cgene_interrupted(march->monitor, cost, march->done)) return CGENE_INTERRUPTED;
+        if (cgene_interrupted(march->monitor, cost, 0)) return CGENE_INTERRUPTED;
         double h = path->step;
         if (path->has_ripple && fade.kind != RIPPLE_OFF) h = follow_ripple(march, path, h);
         double end = r + 1.1 * h >= duration ? duration : r + h;

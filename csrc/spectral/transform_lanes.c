@@ -163,6 +163,20 @@ static double horizon(const cgene_march *march, const cgene_path *path)
     return r;
 }
 
+static cgene_status follow_piece(cgene_march *march, cgene_path *path, double duration,
+                                 cgene_path *saved)
+{
+    if (isinf(duration)) return cross(march, path, horizon(march, path), NULL);
+    /* Times counted back from so far off would round away where the ripple has to fade in. */
+    const cgene_gene *gene = march->gene;
+    if (duration * fmin(gene->mrna_decay, gene->protein_decay) > 1e9) {
+        double recent = horizon(march, path);
+        cgene_status status = cross(march, path, recent, NULL);
+        return status ? status : cross(march, path, duration - recent, NULL);
+    }
+    return cross(march, path, duration, saved);
+}
+
 static void enter(cgene_march *march, const cgene_gene *gene)
 {
     march->gene = gene;
@@ -172,13 +186,18 @@ static void enter(cgene_march *march, const cgene_gene *gene)
             march->least_transcription = gene->transcription[j];
 }
 
-static complexes average_over_start(const cgene_history *history, const cgene_path *path,
-                                    size_t states)
+static complexes average_over_start(cgene_march *march, const cgene_history *history,
+                                    const cgene_path *path)
 {
     complexes value = z_real(0), table = z_real(0), u = z_shift(path->smooth, 1);
-    for (size_t j = 0; j < states; j++)
+    for (size_t j = 0; j < march->gene->states; j++)
         value = z_add_scaled(value, path->v[j], history->occupancy[j]);
-    for (size_t n = history->counts; n-- > 0;) table = z_shift(z_mul(table, u), history->pmf[n]);
+    size_t counts = history->counts;
+    double until_lost =
+        counts > 1 ? -40 / log(lanes_largest(z_abs(u))) + 1 : 0; /* u^n is nothing past this */
+    if (until_lost > 0 && until_lost < (double)counts) counts = (size_t)until_lost;
+    march->nanoseconds += 4 * (double)counts;
+    for (size_t n = counts; n-- > 0;) table = z_shift(z_mul(table, u), history->pmf[n]);
     for (uint64_t power = (uint64_t)history->first_count; power; power >>= 1, u = z_mul(u, u))
         if (power & 1) value = z_mul(value, u);
     return z_mul(z_mul(value, table), z_exp(z_scale(path->smooth, history->poisson)));
@@ -201,10 +220,7 @@ static cgene_status evaluate(const cgene_transform *transform, cgene_march *marc
     cgene_path *saved = (cgene_path *)(sample + 1);
     march->omega = sample->omega;
     march->tolerance = sample->tolerance;
-    march->nanoseconds = 4. * (double)history->counts + 10. * (double)transform->atoms +
-                         50. * (double)history->panels;
-    if (cgene_interrupted(march->monitor, march->nanoseconds, march->done))
-        return CGENE_INTERRUPTED;
+    march->nanoseconds = 10. * (double)transform->atoms + 50. * (double)history->panels;
     enter(march, &history->piece[0].gene);
     if (can_resume(march, saved, history->piece[0].duration)) {
         memcpy(path, saved, cgene_path_size(states));
@@ -218,12 +234,11 @@ static cgene_status evaluate(const cgene_transform *transform, cgene_march *marc
         double duration = history->piece[p].duration;
         enter(march, &history->piece[p].gene);
         if (p > 0) restart_steps(march, path);
-        cgene_status status =
-            cross(march, path, isinf(duration) ? horizon(march, path) : duration, p ? NULL : saved);
+        cgene_status status = follow_piece(march, path, duration, p ? NULL : saved);
         if (status) return status;
     }
     complexes value =
-        path->size > NEGLIGIBLE_SHARE ? average_over_start(history, path, states) : z_real(0);
+        path->size > NEGLIGIBLE_SHARE ? average_over_start(march, history, path) : z_real(0);
     if (history->panels) {
         complexes initial;
         KERNEL(cgene_panels_transform)(history->panel, history->panels, &sample->omega, &initial);
@@ -234,7 +249,7 @@ static cgene_status evaluate(const cgene_transform *transform, cgene_march *marc
                              -transform->atom[2 * i + 1]);
     sample->value = value;
     sample->nanoseconds = march->nanoseconds;
-    return CGENE_OK;
+    return cgene_interrupted(march->monitor, march->nanoseconds, 0) ? CGENE_INTERRUPTED : CGENE_OK;
 }
 
 cgene_status KERNEL(cgene_transform_at)(const cgene_transform *transform, void *samples,
