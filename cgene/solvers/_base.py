@@ -42,8 +42,12 @@ class ProteinSolver(Solver, ABC):
         """One distribution for each of `times`, which rise strictly and may end in infinity."""
 
 
-class Sampler(Solver):
+class Sampler(Solver, ABC):
     _choices = "Gillespie(), TauLeap() or Conditional()"
+
+    @abstractmethod
+    def _native(self) -> tuple[int, float]:
+        """The `sampler` and `step` of cgene_cells_options."""
 
 
 def choose(solver: Any, kind: type[Solver], default: Kind) -> Kind:

@@ -1,0 +1,61 @@
+"""The exact protein distribution against a simulation of a million cells, and against itself."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import scipy.stats
+
+import cgene
+from benchmarks.direct_method import direct_method
+from benchmarks.harness import Row, best_times
+
+CELLS = 1_000_000
+START = cgene.Initial(mrna=scipy.stats.poisson(1))
+GENES = {
+    name: cgene.Telegraph.from_dimensionless(N1=10, N2=1, epsilon=epsilon, p1=1, alpha=0.05, beta=1)
+    for name, epsilon in (("slow", 0.51), ("fast", 5.1))
+}
+QUANTILES = np.linspace(0.001, 0.999, 200)
+
+solve = partial(cgene.protein_distribution, initial=START, threads=1)
+
+
+def against_simulation(name: str, t: float) -> Row:
+    gene, simulated = GENES[name], []
+    truth = solve(gene, t, solver=cgene.solvers.Spectral(1e-9))
+    levels = truth.ppf(QUANTILES)
+    direct_method(gene, t, 10, poisson_start=1)
+    ours, theirs = best_times(
+        lambda: solve(gene, t).cdf(levels),
+        lambda: simulated.append(direct_method(gene, t, CELLS, poisson_start=1)[1]),
+        rounds=2,
+    )
+    exact = solve(gene, t).cdf(levels)
+    sampled = np.searchsorted(np.sort(simulated[0]), levels, side="right") / CELLS
+    errors = np.abs(exact - truth.cdf(levels)).max(), np.abs(sampled - truth.cdf(levels)).max()
+    job, difference = f"Protein, {name} switch, t = {t}", np.abs(exact - sampled).max()
+    return Row(job, "Numba, 1e6 cells", ours, theirs, difference, 2e-3, "CDF", 500, errors)
+
+
+def against_single_calls(first: float, last: float) -> Row:
+    times = np.linspace(first, last, 100)
+    together = partial(solve, GENES["slow"], times)
+
+    def apart() -> list[cgene.ProteinDistribution]:
+        return [solve(GENES["slow"], t) for t in times]
+
+    difference = max(
+        np.abs(shared.cdf(alone.ppf(QUANTILES)) - alone.cdf(alone.ppf(QUANTILES))).max()
+        for shared, alone in zip(together(), apart(), strict=True)
+    )
+    job = f"Protein at 100 times, {first} to {last}"
+    return Row(job, "100 calls", *best_times(together, apart), difference, 1e-6, "CDF")
+
+
+def rows() -> Iterator[Row]:
+    for name in GENES:
+        for t in 5, 20:
+            yield against_simulation(name, t)
+    yield against_single_calls(0.2, 20)
+    yield against_single_calls(5, 20)
