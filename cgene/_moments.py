@@ -12,6 +12,7 @@ from cgene._results.moments import Moments
 from cgene._schedule import Model, as_schedule
 from cgene._starts import Start, SteadyState, as_start, steady_occupancy
 from cgene._tails import initial_moments
+from cgene._work import run_one
 
 
 def moments(model: Model, t: ArrayLike = math.inf, initial: Start | None = None) -> Moments:
@@ -45,7 +46,10 @@ def moments(model: Model, t: ArrayLike = math.inf, initial: Start | None = None)
     if flat.size and rising[-1] == math.inf:
         steady_occupancy(schedule.genes[-1], protein=True)
     protein = _initial_protein(start) if flat.size and rising[0] < math.inf else (0.0, 0.0)
-    summaries, occupancy = native.moments(schedule, start, initial_moments(start) + protein, rising)
+    molecules = initial_moments(start) + protein
+    summaries, occupancy = run_one(
+        lambda: native.moments(schedule, start, molecules, rising), "moments"
+    )
     if times.ndim == 0:
         return Moments(flat[0], occupancy[0], *summaries[0])
     if order is not None:
@@ -93,9 +97,8 @@ def mrna_autocovariance(
         )
     order = np.lexsort((late.ravel(), early.ravel()))
     result = np.empty(early.size)
-    result[order] = native.autocovariance(
-        schedule, start, initial_moments(start), early.ravel()[order], late.ravel()[order]
-    )
+    arguments = schedule, start, initial_moments(start), early.ravel()[order], late.ravel()[order]
+    result[order] = run_one(lambda: native.autocovariance(*arguments), "autocovariance")
     return result.reshape(early.shape)[()]
 
 

@@ -12,6 +12,7 @@ from cgene._genes import Gene
 from cgene._native import mrna
 from cgene._schedule import Model, as_schedule
 from cgene._starts import Start, as_start, steady_occupancy
+from cgene._work import run_one
 from cgene.solvers._base import MrnaSolver, at_times, choose
 from cgene.solvers._uniformization import Uniformization
 
@@ -100,4 +101,4 @@ def transition_probabilities(gene: Gene, dt: float, cutoff: int) -> Floats:
         )
     if dt == math.inf:
         steady_occupancy(gene)
-    return mrna.transitions(gene, dt, counts)
+    return run_one(lambda: mrna.transitions(gene, dt, counts), "transitions")

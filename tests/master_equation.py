@@ -42,7 +42,7 @@ def log_switched_on(n, k_on, k_syn, t):
         mean = -k_syn * mpmath.expm1(-age)
         return -k_on * (t - age) - mean + n * mpmath.log(mean)
 
-    ages = [t * mpmath.mpf(2) ** -i for i in range(1, 24)]
+    ages = [t * mpmath.mpf(2) ** -i for i in range(1, 14)]
     cuts = sorted({0, t, *ages, *(t - age for age in ages), *mpmath.linspace(0, t, 40)})
     top = max(log_density(age) for age in cuts[1:])
     area = mpmath.quad(lambda age: mpmath.exp(log_density(age) - top), cuts)

@@ -1,6 +1,8 @@
 import csv
 import math
 import pickle
+import signal
+import time
 
 import mpmath
 import numpy as np
@@ -104,7 +106,7 @@ def test_many_times_match_single_calls_in_the_order_asked(gene):
 )
 def test_far_tails_of_a_gene_that_switches_on_once(k_syn, t, counts):
     logs = mrna_distribution(Telegraph(0.7, 0, k_syn), t).logpmf(counts)
-    with mpmath.workdps(25):
+    with mpmath.workdps(18):
         expected = [log_switched_on(n, 0.7, k_syn, t) for n in counts]
     assert_allclose(logs, expected, rtol=0, atol=1e-9)
 
@@ -246,6 +248,28 @@ def test_a_missing_steady_state_says_why(gene, reason):
 def test_work_past_the_limits_is_refused(call):
     with pytest.raises(cgene.LimitError):
         call()
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: mrna_distribution(Telegraph(1, 1, 1e5), 5),
+        lambda: mrna_distribution(Telegraph(1, 1, 4).with_copies(200), 9),
+        lambda: cgene.moments(Telegraph(1, 1, 4).with_copies(255), [1, 3, 9]),
+    ],
+)
+def test_ctrl_c_stops_long_work(call):
+    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    started = time.process_time()
+    try:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0.1)
+        with pytest.raises(KeyboardInterrupt):
+            call()
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, before)
+    assert time.process_time() - started < 1.1
 
 
 def test_methods_treat_odd_arguments_as_scipy_does():

@@ -31,6 +31,7 @@ cdef extern from "mrna/distribution.h" nogil:
         const double *times
         size_t wanted
         bint deep
+        size_t others
     ctypedef struct cgene_mrna_law:
         cgene_table table
         size_t counts
@@ -88,7 +89,7 @@ cdef list solve(object schedule, object start, list times, size_t wanted, tuple 
         problem.start = cgene_count_law(first, len(pmf), data(pmf), poisson, bool(start_logs))
     grid = np.array(times, np.float64)
     problem.count, problem.times = len(times), data(grid)
-    problem.wanted, problem.deep = wanted, wanted > 0
+    problem.wanted, problem.deep, problem.others = wanted, wanted > 0, 0
     cdef cgene_monitor monitor = new_monitor()
     cdef cgene_status status
     cdef size_t i

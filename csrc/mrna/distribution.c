@@ -106,7 +106,8 @@ static cgene_status run(const cgene_mrna_problem *problem, double cutoff, bool *
     double stepping = *is_wide ? INFINITY : cgene_uniformization_cost(problem, total);
     double doubling =
         stepping < QUICK_NANOSECONDS ? INFINITY : cgene_doubling_cost(problem, cutoff);
-    if (fmin(stepping, doubling) > MAX_NANOSECONDS) return CGENE_LIMIT;
+    if (fmin(stepping, doubling) * (double)(1 + problem->others) > MAX_NANOSECONDS)
+        return CGENE_LIMIT;
     *is_wide = doubling < stepping;
     return *is_wide ? cgene_double_up(problem, (size_t)cutoff, laws, monitor)
                     : cgene_uniformize(problem, (size_t)total, laws, monitor);
@@ -167,7 +168,7 @@ void cgene_mrna_law_log_pmf(const cgene_mrna_law *law, double *log_pmf)
 }
 
 static cgene_status from_one_cell(const cgene_gene *gene, double t, cgene_state cell, size_t counts,
-                                  double *joint, cgene_monitor *monitor)
+                                  size_t others, double *joint, cgene_monitor *monitor)
 {
     double occupancy[CGENE_MAX_STATES] = {0};
     if (isinf(t)) {
@@ -182,6 +183,7 @@ static cgene_status from_one_cell(const cgene_gene *gene, double t, cgene_state 
         .count = 1,
         .times = &t,
         .wanted = counts,
+        .others = others,
     };
     cgene_mrna_law law = {0};
     cgene_status status = cgene_mrna_solve(&problem, &law, monitor);
@@ -196,7 +198,7 @@ cgene_status cgene_mrna_distribution(const cgene_gene *gene, double t, const cge
     cgene_status status = cgene_request_check(gene, t, start);
     if (status || !counts) return status;
     if (!joint) return CGENE_BAD_ARGUMENT;
-    return from_one_cell(gene, t, start ? *start : (cgene_state){0}, counts, joint, NULL);
+    return from_one_cell(gene, t, start ? *start : (cgene_state){0}, counts, 0, joint, NULL);
 }
 
 /* Each further molecule at the start either survives or does not. */
@@ -208,7 +210,7 @@ cgene_status cgene_mrna_transitions(const cgene_gene *gene, double dt, size_t co
     for (size_t j = 0; j < gene->states; j++) {
         double *law = result + j * counts * size;
         cgene_state cell = {.promoter = (int32_t)j};
-        cgene_status status = from_one_cell(gene, dt, cell, counts, law, monitor);
+        cgene_status status = from_one_cell(gene, dt, cell, counts, gene->states - 1, law, monitor);
         if (status) return status;
         for (size_t row = gene->states; row < size; row++) {
             double *after = law + row * counts, *before = after - size;

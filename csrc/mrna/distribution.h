@@ -22,6 +22,7 @@ typedef struct cgene_mrna_problem {
     const double *times; /* they rise, and only a single time may be infinite */
     size_t wanted;       /* the counts to find; 0 for all but a tail of about 1e-28 */
     bool deep;           /* whether totals below the range of doubles are wanted too */
+    size_t others;       /* how many more such problems share the limit on time */
 } cgene_mrna_problem;
 
 typedef struct cgene_mrna_law {
