@@ -13,7 +13,7 @@ from typing import NoReturn
 
 import cgene
 
-COMMANDS = "solve", "paper", "config"
+COMMANDS = "solve", "simulate", "fit", "paper", "config"
 
 _USER_ERRORS = ValueError, TypeError, OSError, ModuleNotFoundError, MemoryError, cgene.LimitError
 # As a shell reports the matching signals.

@@ -44,6 +44,13 @@ def times(text: str) -> list[float]:
     return [float(part) for part in text.split(",") if part]
 
 
+def whole_number(text: str) -> int:
+    """It may be written like 1e6."""
+    if not float(text).is_integer():
+        raise ValueError(text)
+    return int(float(text))
+
+
 def read_experiment(arguments: argparse.Namespace) -> Experiment:
     given = {name: value for name, value in vars(arguments).items() if value is not None}
     settings = {name: given[name] for name in (*_RATES, "copies") if name in given}

@@ -16,6 +16,7 @@ from cgene._files.tenx import find_matrix, read_tenx
 from cgene._files.workbook import read_sheet
 
 _TABLE_OPTIONS = "layout", "values", "by", "label", "header"
+_NOUNS = {"rows": "gene", "columns": "column", "cells": "gene", "histogram": "column"}
 _OPTIONS = {
     "text": (*_TABLE_OPTIONS, "encoding"),
     "xlsx": (*_TABLE_OPTIONS, "sheet"),
@@ -140,7 +141,8 @@ def _read_table(source: Source, kind: str, options: dict[str, Any], levels: bool
     frame = arrange(table, layout, request)
     if not any(row.size and (row == row).any() for row in frame.to_numpy()):
         raise ValueError("it holds no cells: every value is missing")
-    size = f"{_many(len(frame), 'sample')} of up to {_many(frame.shape[1], 'cell')}"
+    noun = "group" if by or frame.index.name != "gene" else _NOUNS[layout]
+    size = f"{_many(len(frame), noun)}, up to {_many(frame.shape[1], 'cell')} each"
     notes = [f"sheet {sheet}"] * (sheet is not None) + table.notes
     summary = "; ".join([f"layout {layout} ({LAYOUTS[layout]}): {size}", *notes])
     frame.attrs.update(layout=layout, summary=summary)

@@ -42,7 +42,7 @@ class Lines:
                     raise LimitError(f"line {self.number} has over {MAX_LINE:,} characters")
                 if line.isspace():
                     continue
-                if not _NOT_DATA.match(line):
+                if line[0].isdigit() or not _NOT_DATA.match(line):
                     started = True
                     yield line
                 elif not started:

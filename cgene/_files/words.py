@@ -31,6 +31,8 @@ def classify(word: str) -> tuple[int, float]:
     """The kind of a tidy field and its value, which is NaN unless it is a number."""
     if not word:
         return BLANK, math.nan
+    if word.isdecimal():
+        return NUMBER, float(word)
     if not word.isascii():
         word = "".join(str(unicodedata.decimal(x, x)) for x in word.replace("\u2212", "-"))
     if _NUMBER.fullmatch(word):
