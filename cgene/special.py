@@ -52,10 +52,8 @@ log_kummer_m = _new_ufunc(
 
 Parameters
 ----------
-a, b : array_like
-    Real parameters.
-z : array_like
-    Real or complex argument.
+a, b, z : array_like
+    As in `kummer_m`.
 
 Returns
 -------

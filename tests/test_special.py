@@ -1,4 +1,5 @@
 import _thread
+import doctest
 import pickle
 import threading
 import warnings
@@ -207,6 +208,14 @@ def test_broadcasting_out_and_where():
 def test_is_a_ufunc_that_pickles(function):
     assert isinstance(function, np.ufunc)
     assert pickle.loads(pickle.dumps(function)) is function
+
+
+@both
+def test_the_docstring_examples_run(function):
+    # The usual collection finds only functions and classes.
+    examples = doctest.DocTestParser().get_doctest(function.__doc__, {}, function.__name__, "", 0)
+    failed, attempted = doctest.DocTestRunner().run(examples)
+    assert attempted > failed == 0
 
 
 def test_ctrl_c_stops_a_call_made_of_many_short_loops():
