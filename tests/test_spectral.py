@@ -204,6 +204,12 @@ def test_what_cannot_be_resolved_is_said_with_its_place():
     assert result.cdf([0.5, 1.5, 2.5]) == pytest.approx(counts.cdf([0, 1, 2]), abs=0.01)
 
 
+def test_a_level_that_has_decayed_out_of_range_is_zero_with_a_warning():
+    silenced = Schedule({0: BURSTY, 1: Telegraph(1, 1, 0, protein_decay=1)})
+    with pytest.warns(cgene.AccuracyWarning, match="from level 0 to 1e-130"):
+        assert protein_distribution(silenced, 2000).cdf(1e-100) == 1
+
+
 def test_a_schedule_applies_its_pieces_in_order():
     pulse = Telegraph(3, 1, 40, 1, mrna_decay=2, translation=1, protein_decay=0.1)
     result = protein_distribution(Schedule({0: BURSTY, 2: pulse, 4: BURSTY}), 5, Initial(1, 2))
