@@ -1,7 +1,8 @@
 """Climbs any likelihood within bounds.
 
-The outer product of the cells' scores estimates the curvature at no extra cost, which takes the
-climb near the top in a few steps. BFGS updates then correct it where the model is not the truth.
+The outer product of the cells' scores estimates the curvature at no extra cost, but only where the
+model is the truth. So each step keeps it or the last estimate, whichever foretold that step better,
+and corrects it with a BFGS update.
 """
 
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from cgene._checks import Floats
 _MAX_STEPS = 300
 _DIFFERENCE = 3e-4  # wide enough to step over a solver's own error
 _NEGLIGIBLE_GAIN = 1e-6
+_ROUGH_GAIN = 0.5  # one-sided differences do until a step promises less than this
 _MAX_RADIUS = 2.0
 
 
@@ -32,16 +34,22 @@ def ascend(
     if not free.any() or not np.isfinite(here).all():
         return Summit(x, float(weights @ here), True, np.zeros((free.sum(), free.sum())))
 
-    def slopes() -> tuple[Floats, Floats]:
-        scores = np.array([_score(terms, here, x, i, low, high) for i in np.flatnonzero(free)])
+    def slopes(rough: bool) -> tuple[Floats, Floats]:
+        below = np.where(rough & (x + _DIFFERENCE < high), x, np.maximum(x - _DIFFERENCE, low))
+        above = np.minimum(x + _DIFFERENCE, high)
+        moving = np.flatnonzero(free).tolist()
+        scores = np.array([_score(terms, here, x, i, (below[i], above[i])) for i in moving])
         return scores @ weights, scores * weights @ scores.T
 
-    gradient, information = slopes()
+    gradient, information = slopes(rough := True)
     curvature = information
     for _ in range(_MAX_STEPS):
         room = np.maximum(low - x, -radius)[free], np.minimum(high - x, radius)[free]
         step = _best_step(gradient, curvature, *room)
         expected = gradient @ step - step @ curvature @ step / 2
+        if rough and expected < _ROUGH_GAIN:
+            gradient, information = slopes(rough := False)
+            continue
         if expected < _NEGLIGIBLE_GAIN:
             return Summit(x, float(weights @ here), True, information)
         ahead = x.copy()
@@ -52,18 +60,20 @@ def ascend(
         radius = min(max(radius, 2 * length), _MAX_RADIUS) if gained > expected / 4 else length / 3
         if gained > 0:
             x, here, before = ahead, there, gradient
-            gradient, information = slopes()
-            trusted = gained > 2 and gained < 1.5 * expected
-            curvature = information if trusted else _updated(curvature, step, before - gradient)
+            gradient, information = slopes(rough)
+            fall = before - gradient
+            if gained > 1 and _miss(information, step, fall) < _miss(curvature, step, fall):
+                curvature = information
+            curvature = _updated(curvature, step, fall)
     return Summit(x, float(weights @ here), False, information)
 
 
 def _score(
-    terms: Callable[[Floats], Floats], here: Floats, x: Floats, i: int, low: Floats, high: Floats
+    terms: Callable[[Floats], Floats], here: Floats, x: Floats, i: int, span: tuple[float, float]
 ) -> Floats:
-    """The slope of each term in coordinate `i`; one-sided beside a bound or an impossible point."""
+    """The slope of each term over a span of coordinate `i`; one-sided if an end is impossible."""
     ends = []
-    for position in (max(x[i] - _DIFFERENCE, low[i]), min(x[i] + _DIFFERENCE, high[i])):
+    for position in span:
         moved = x.copy()
         moved[i] = position
         values = terms(moved) if position != x[i] else here
@@ -79,6 +89,10 @@ def _best_step(gradient: Floats, curvature: Floats, low: Floats, high: Floats) -
     roots = np.sqrt(np.maximum(values, 1e-13 * values[-1] + 1e-9))
     target = vectors.T @ gradient / roots
     return lsq_linear(roots[:, None] * vectors.T, target, (low, high), "bvls", tol=1e-14).x
+
+
+def _miss(curvature: Floats, step: Floats, fall: Floats) -> float:
+    return abs(step @ (curvature @ step - fall))
 
 
 def _updated(curvature: Floats, step: Floats, fall: Floats) -> Floats:

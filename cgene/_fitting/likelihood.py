@@ -44,7 +44,7 @@ def log_likelihood(
     --------
     >>> from cgene import Telegraph
     >>> round(log_likelihood([0, 0, 3, 12], Telegraph(k_on=1, k_off=1, k_syn=20)), 4)
-    -12.0229
+    -12.0227
     """
     if params is not None and not isinstance(params, Mapping):
         raise TypeError(f"params must map names to values, but is a {type(params).__name__}")
@@ -75,10 +75,11 @@ def predict(
     weighed = [s.t for s in snapshots if s.mrna is None]
     if len(snapshots) == len(counted) == 1:
         return [mrna_distribution(model, counted[0], start)]
+    instruments = iter([s._instrument(params) for s in snapshots if s.mrna is None])
     mrna = iter(mrna_distribution(model, counted, start) if counted else ())
     protein = iter(protein_distribution(model, weighed, start) if weighed else ())
     return [
-        MeasuredProtein(next(protein), *s._instrument(params)) if s.mrna is None else next(mrna)
+        MeasuredProtein(next(protein), *next(instruments)) if s.mrna is None else next(mrna)
         for s in snapshots
     ]
 

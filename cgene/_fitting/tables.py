@@ -95,15 +95,20 @@ Table = DenseTable | SparseTable
 
 def as_table(table: Any) -> tuple[Table, Any]:
     """The table, and its genes' names or None."""
-    if isinstance(table, getattr(sys.modules.get("anndata"), "AnnData", ())):
+    if _is_a(table, "anndata", "AnnData"):
         matrix = table.X
         if matrix is None:
             raise ValueError("table is an AnnData with no counts in X")
         dense = isinstance(matrix, np.ndarray)
         return DenseTable(matrix.T) if dense else SparseTable(matrix, True), table.var_names
-    if isinstance(table, getattr(sys.modules.get("pandas"), "DataFrame", ())):
+    if _is_a(table, "pandas", "DataFrame"):
         return _of_frame(table), table.index
     return SparseTable(table, False) if is_sparse(table) else DenseTable(table), None
+
+
+def _is_a(value: Any, package: str, name: str) -> bool:
+    """Without importing the package: if it is not loaded, the value cannot be one of its own."""
+    return isinstance(value, getattr(sys.modules.get(package), name, ()))
 
 
 def _of_frame(frame: Any) -> Table:

@@ -75,7 +75,8 @@ cgene_status cgene_fit_gene(const cgene_row *row, const cgene_fit_request *reque
                        .mean = NAN,
                        .cells = sample.cells,
                        .flaw = sample.flaw};
-    if (cgene_interrupted(monitor, 2. * (double)row->stored, 0)) status = CGENE_INTERRUPTED;
+    double reading = sample.groups > 1 ? 40. * (double)sample.cells : 3. * (double)row->stored;
+    if (cgene_interrupted(monitor, reading, 0)) status = CGENE_INTERRUPTED;
     if (!status && !sample.flaw) {
         void *scratch = cgene_allocate(sample.top + 1, CGENE_SCRATCH_PER_COUNT);
         cgene_likelihood likelihood = {&sample, request->t, request->copies,

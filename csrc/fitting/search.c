@@ -4,6 +4,8 @@
  * serves twice: as a start, and as the end of a profile. */
 #include "fitting/search.h"
 
+#define BRIEF 10 /* a k_off, in units of the window, past which bursts are as good as instant */
+
 typedef struct search {
     cgene_likelihood *likelihood;
     const cgene_box *box;
@@ -73,11 +75,25 @@ static bool is_plausible(const search *s, double value)
     return value > s->best.point.value - CGENE_PLAUSIBLE_DROP;
 }
 
+/* Whether even the least k_syn would overshoot every count if the gene stayed on for long. The slow
+ * regimes are then hopeless, and costly to try. */
+static bool bursts_must_be_brief(const search *s)
+{
+    const cgene_sample *sample = s->likelihood->sample;
+    double least = exp(s->box->low[K_SYN]) * s->window * sample->capture[0];
+    return !s->box->tied && least > 30 * ((double)sample->top + 10);
+}
+
 static void climb_from_every_limit(search *s)
 {
     const cgene_box *box = s->box;
     const double *low = box->low, *high = box->high;
     double fastest = exp(high[K_OFF]), slow = 0.01 / s->window;
+    if (bursts_must_be_brief(s)) {
+        climb_in(s, box, matching_variance(s, box, exp(low[K_SYN]) / s->excess));
+        climb_face(s, K_OFF, high[K_OFF], fastest);
+        return;
+    }
     climb_in(s, box, matching_variance(s, box, 2 / s->window));
     cgene_point bursts = climb_face(s, K_OFF, high[K_OFF], fastest);
     cgene_point frozen = climb_face(s, K_OFF, low[K_OFF], exp(low[K_OFF]));
@@ -87,7 +103,8 @@ static void climb_from_every_limit(search *s)
         climb_face(s, K_ON, low[K_ON], fmin(slow, exp(s->best.point.log_rate[K_OFF])));
     if (box->tied) return;
     /* Brief bursts show only k_syn / k_off, so nothing but the bound on k_off holds k_syn back. */
-    if (low[K_OFF] < high[K_OFF]) s->on_face[K_SYN] = fmax(s->on_face[K_SYN], bursts.value);
+    if (low[K_OFF] < high[K_OFF] && fastest * s->window > BRIEF)
+        s->on_face[K_SYN] = fmax(s->on_face[K_SYN], bursts.value);
     if (on_bound(box, &bursts, K_SYN))
         climb_face(s, K_SYN, high[K_SYN], exp(high[K_SYN]) / s->excess);
     if (exp(low[K_SYN]) * s->window > s->mean / 2) climb_face(s, K_SYN, low[K_SYN], slow);

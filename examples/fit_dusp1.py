@@ -1,0 +1,61 @@
+"""Fit a time course: nuclear DUSP1 mRNA after dexamethasone (smFISH, Munsky group).
+
+Two alleles are at rest until the drug arrives. Then k_on rises to a peak and falls back.
+
+    python fit_dusp1.py DUSP1_Dex_100nM_Rep1_Rep2.csv [--plot dusp1.png]
+"""
+
+import argparse
+import math
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+
+import cgene
+
+K_OFF = 1  # The counts show the size of brief bursts, but not how brief they are.
+
+
+def response(k_on, k_syn, mrna_decay, boost, peak, width):
+    """The model and its start. Time is in minutes."""
+
+    def alleles(signal):
+        allele = cgene.Telegraph(k_on * (1 + boost * signal), K_OFF, k_syn, mrna_decay=mrna_decay)
+        return allele.with_copies(2)
+
+    def alleles_at(t):
+        return alleles(math.exp(-((math.log(t / peak) / width) ** 2) / 2))
+
+    schedule = cgene.Schedule.from_function(alleles_at, np.arange(0, 181, 10))
+    return schedule, cgene.SteadyState(alleles(0))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("file", help="a CSV file with the columns time and RNA_nuc")
+    parser.add_argument("--plot", metavar="FILE", help="save a picture of the fit")
+    arguments = parser.parse_args()
+
+    counts = dict(list(pd.read_csv(arguments.file).groupby("time").RNA_nuc))
+    # The search is local, so a real analysis should try several guesses.
+    guess = dict(k_on=0.003, k_syn=15, mrna_decay=0.005, boost=20, peak=30, width=0.3)
+    result = cgene.fit(counts, model=response, guess=guess)
+    print(result)
+    print(f"goodness of fit: p = {result.goodness_of_fit().p_value:.2g}")
+
+    print("minutes  mean  fitted")
+    means = cgene.moments(result.model, list(counts), result.initial).mrna_mean
+    for (t, cells), mean in zip(counts.items(), means, strict=True):
+        print(f"{t:7} {cells.mean():5.1f} {mean:7.1f}")
+
+    if arguments.plot:
+        rows = math.ceil(len(counts) / 4)
+        figure, axes = plt.subplots(rows, 4, figsize=(12, 2.5 * rows), layout="constrained")
+        for index in range(len(counts)):
+            result.plot(axes.flat[index], snapshot=index)
+        figure.savefig(arguments.plot)
+
+
+if __name__ == "__main__":
+    main()
