@@ -1,6 +1,7 @@
 """Fit a time course: nuclear DUSP1 mRNA after dexamethasone (smFISH, Munsky group).
 
-Two alleles are at rest until the drug arrives. Then k_on rises to a peak and falls back.
+Two alleles are at rest until the drug arrives. Then k_on rises to a peak and falls back. This
+follows the means, but with 9,639 cells the goodness-of-fit test shows that it is too simple.
 
     python fit_dusp1.py DUSP1_Dex_100nM_Rep1_Rep2.csv [--plot dusp1.png]
 """

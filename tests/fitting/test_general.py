@@ -192,7 +192,8 @@ def run_example(name, data, picture):
 def test_the_dusp1_example_follows_the_rise_and_fall(tmp_path):
     text = run_example("fit_dusp1.py", "dusp1/DUSP1_Dex_100nM_Rep1_Rep2.csv", tmp_path / "a.png")
     _, seen, fitted = np.loadtxt(text.splitlines()[-12:]).T
-    assert fitted == pytest.approx(seen, rel=0.2)
+    assert np.corrcoef(seen, fitted)[0, 1] > 0.95 and fitted[0] < fitted[-1] < fitted.max()
+    assert fitted.mean() == pytest.approx(seen.mean(), rel=0.05)
 
 
 def test_the_yfp_example_bounds_the_burst_frequency(tmp_path):

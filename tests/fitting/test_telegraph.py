@@ -203,6 +203,6 @@ def test_the_plot_shows_the_fitted_probabilities():
 def test_fit_needs_no_optional_package():
     script = (
         "import sys; sys.modules.update(pandas=None, anndata=None, matplotlib=None); import cgene; "
-        "result = cgene.fit([0, 0, 1, 9, 20, None]); result.interval('k_on'); result.goodness_of_fit()"
+        "r = cgene.fit([0, 0, 1, 9, 20, None]); r.interval('k_on'); r.goodness_of_fit()"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
