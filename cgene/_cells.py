@@ -13,12 +13,13 @@ from cgene._errors import LimitError
 from cgene._genes import Gene
 from cgene._native.sampling import MAX_CELLS, Population
 from cgene._sampling.rates import Rates, assign
-from cgene._sampling.setup import Seed, Setup, check_work
+from cgene._sampling.setup import Seed, Setup, check_memory, check_work
 from cgene._schedule import Model
 from cgene._starts import MAX_INITIAL_COUNT, Start
 from cgene.solvers._base import Sampler
 
 _PICKLE_FORMAT = 1
+_BYTES_PER_CELL = 106  # state and stream, and a copy of them to undo a step
 
 
 class Cells:
@@ -62,6 +63,7 @@ class Cells:
             raise LimitError(
                 f"cells and capacity may be at most {MAX_CELLS:.0e}; use several Cells"
             )
+        check_memory(room * _BYTES_PER_CELL, "use fewer cells")
         check_work(count, setup.work(0.0))
         population = _work.run_one(lambda: setup.populate(0, count, room), "starting")
         self._adopt(population, list(setup.schedule._as_dict().items())[1:])

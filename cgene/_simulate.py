@@ -1,7 +1,6 @@
 """Simulation of independent cells."""
 
 import math
-import os
 from collections.abc import Iterator
 from concurrent.futures import Executor
 
@@ -13,7 +12,7 @@ from cgene._results.ensemble import Ensemble
 from cgene._results.trajectories import Trajectories
 from cgene._sampling.experiment import Experiment, States
 from cgene._sampling.paths import trace
-from cgene._sampling.setup import Seed, Setup
+from cgene._sampling.setup import Seed, Setup, check_memory
 from cgene._sampling.tally import Summary
 from cgene._schedule import Model
 from cgene._starts import Start
@@ -71,9 +70,17 @@ def simulate(
     ((10000, 3), 20)
     """
     experiment = Experiment(Setup.checked(model, initial, solver, seed), times, cells)
-    _check_memory(experiment.cells * len(experiment.times))
+    records = experiment.cells * len(experiment.times)
+    advice = "simulate_summary gives histograms and moments without keeping the cells"
+    if records > MAX_RECORDS:
+        raise LimitError(f"cells x times may be at most {MAX_RECORDS:.0e}; {advice}")
+    check_memory(records * _BYTES_PER_RECORD, advice)
+    blocks = experiment.each_block(experiment.record, threads, executor)
+    if 0 < experiment.cells <= experiment.block:
+        (states,) = blocks
+        return Trajectories(experiment.times, *states)
     states, first = States.empty(experiment.cells, len(experiment.times)), 0
-    for block in experiment.each_block(experiment.record, threads, executor):
+    for block in blocks:
         states.put(slice(first, first + experiment.block), block)
         first += experiment.block
     return Trajectories(experiment.times, *states)
@@ -169,13 +176,3 @@ def simulate_paths(
     end, count = _checks.amount("t", t), _checks.whole("cells", cells)
     setup = Setup.checked(model, initial, None, seed)
     return _work.run_one(lambda: trace(setup, end, count), "simulating")
-
-
-def _check_memory(records: int) -> None:
-    installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    most = min(MAX_RECORDS, installed // _BYTES_PER_RECORD)
-    if records > most:
-        raise LimitError(
-            f"cells x times is {records:.2g}, and at most {most:.2g} can be kept in memory; "
-            "simulate_summary gives histograms and moments without keeping the cells"
-        )

@@ -2,6 +2,7 @@
 
 cimport numpy as cnp
 from cpython.bytes cimport PyBytes_FromStringAndSize
+from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, int64_t, uint64_t
 
 cimport cgene as c
@@ -47,7 +48,8 @@ cdef extern from "sampling/advance.h" nogil:
 
     c.cgene_status cgene_cells_allocate(
         size_t states, size_t count, const c.cgene_cells_options *options, c.cgene_cells **cells)
-    void cgene_cells_seed(c.cgene_cells *cells, uint64_t seed, uint64_t first)
+    c.cgene_status cgene_cells_seed(
+        c.cgene_cells *cells, uint64_t seed, uint64_t first, cgene_monitor *monitor)
     void cgene_cells_copy_state(const c.cgene_cells *source, c.cgene_cells *target)
     c.cgene_status cgene_cells_run(c.cgene_cells *cells, const cgene_step *step)
 
@@ -106,8 +108,11 @@ cdef class Population:
         cdef c.cgene_cells_options options
         options.capacity, options.sampler, options.step = capacity, sampler, step
         check(cgene_cells_allocate(gene.states, count, &options, &self.cells))
+        cdef cgene_monitor monitor = new_monitor()
+        cdef c.cgene_status status
         with nogil:
-            cgene_cells_seed(self.cells, seed, first)
+            status = cgene_cells_seed(self.cells, seed, first, &monitor)
+        check(status)
         self.set_gene(gene)
         return self
 
@@ -198,6 +203,8 @@ cdef class Population:
         cdef size_t i
         for i in range(cells.count):
             cells.mrna[i] += cgene_draw_poisson(&cells.streams[i], mean)
+            if i % 65536 == 0:
+                PyErr_CheckSignals()
 
     cdef int report(self, c.cgene_status status) except -1:
         cdef inside *cells = <inside *>self.cells

@@ -63,7 +63,7 @@ def draw_histograms(
     finite = np.isfinite(edges)  # an endless bin has no density
     edges, shares = edges[finite], shares[:, finite[:-1] & finite[1:]]
     for t, row in zip(times, shares, strict=True):
-        label = "steady state" if t == np.inf else f"t = {t:g}"
+        label = "steady state, simulated" if t == np.inf else f"t = {t:g}, simulated"
         ax.stairs(row / np.diff(edges), edges, **{"label": label} | style)
     if 0 < len(times) <= _MOST_IN_LEGEND:
         ax.legend(frameon=False)

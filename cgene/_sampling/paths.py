@@ -5,10 +5,11 @@ import numpy as np
 from cgene._errors import LimitError
 from cgene._results.trajectories import Trajectories
 from cgene._sampling.experiment import States, pieces
-from cgene._sampling.setup import Setup, check_work
+from cgene._sampling.setup import Setup, check_memory, check_work
 
 MAX_PATHS = 10**6
 MAX_EVENTS = 2 * 10**8
+_BYTES_PER_EVENT = 28
 
 
 def trace(setup: Setup, end: float, count: int) -> list[Trajectories]:
@@ -16,8 +17,8 @@ def trace(setup: Setup, end: float, count: int) -> list[Trajectories]:
     if count > MAX_PATHS:
         raise LimitError(f"cells may be at most {MAX_PATHS:.0e} for paths; use simulate")
     work = setup.work(end)
-    _check_events(count * (work - setup.work(0.0)))
     check_work(count, work)
+    _check_events(count * (work - setup.work(0.0)))
     cells = setup.populate(0, count)
 
     rehearsal, lengths = cells.copy(), np.full(count, 2, np.int64)  # the start and the end
@@ -39,8 +40,10 @@ def trace(setup: Setup, end: float, count: int) -> list[Trajectories]:
 
 
 def _check_events(events: float) -> None:
+    advice = "use fewer cells or a shorter time, or record set times with simulate"
     if not events <= MAX_EVENTS:
         raise LimitError(
             f"the paths would hold up to {events:.2g} events, and the limit is {MAX_EVENTS:.0e}; "
-            "use fewer cells or a shorter time, or record set times with simulate"
+            f"{advice}"
         )
+    check_memory(events * _BYTES_PER_EVENT, advice)

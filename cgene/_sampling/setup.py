@@ -1,5 +1,6 @@
 """How cells are seeded and started."""
 
+import os
 import secrets
 from typing import Any, NamedTuple, TypeAlias
 
@@ -79,6 +80,16 @@ def check_work(cells: int, work: float) -> None:
         raise LimitError(
             f"the cells would take up to {cells * work:.2g} events, and the limit is "
             f"{sampling.MAX_WORK:.0e}; use fewer cells, Conditional() or TauLeap()"
+        )
+
+
+def check_memory(size: float, advice: str) -> None:
+    """Refuse arrays of `size` bytes that the system would grant, and later end the process for."""
+    installed = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") if size > 1e8 else size
+    if size > installed:
+        raise LimitError(
+            f"the cells would take {size / 1e9:.3g} GB, and this machine has "
+            f"{installed / 1e9:.3g} GB of memory; {advice}"
         )
 
 

@@ -12,7 +12,7 @@ from cgene._errors import LimitError
 from cgene._results.ensemble import Ensemble
 from cgene._sampling.experiment import Experiment
 
-MAX_BINS = 2 * 10**7  # of one histogram, over all the times
+MAX_BINS = 10**7  # of one histogram, over all the times
 
 
 class Tally(NamedTuple):

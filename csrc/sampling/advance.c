@@ -9,7 +9,7 @@
 static cgene_status move(cgene_cells *cells, const cgene_step *step)
 {
     unsigned used = 0;
-    cgene_status status = cgene_plan_step(cells, step->dt, &used);
+    cgene_status status = cgene_plan_step(cells, step->dt, step->monitor, &used);
     if (step->dt == 0 && !step->look_count) return status;
     for (cgene_method method = 0; method < METHODS && !status; method++) {
         if (!(used >> method & 1)) continue;

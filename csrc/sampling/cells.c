@@ -63,9 +63,14 @@ cgene_status cgene_cells_allocate(size_t states, size_t count, const cgene_cells
     return CGENE_OK;
 }
 
-void cgene_cells_seed(cgene_cells *cells, uint64_t seed, uint64_t first)
+cgene_status cgene_cells_seed(cgene_cells *cells, uint64_t seed, uint64_t first,
+                              cgene_monitor *monitor)
 {
-    for (size_t i = 0; i < cells->count; i++) cells->streams[i] = stream_for(seed, first + i);
+    for (size_t i = 0; i < cells->count; i++) {
+        cells->streams[i] = stream_for(seed, first + i);
+        if (cgene_interrupted(monitor, 20, 0)) return CGENE_INTERRUPTED;
+    }
+    return CGENE_OK;
 }
 
 cgene_status cgene_cells_create(const cgene_gene *gene, size_t count,
@@ -80,7 +85,7 @@ cgene_status cgene_cells_create(const cgene_gene *gene, size_t count,
     if (!status) status = cgene_cells_allocate(gene->states, count, options, &cells);
     if (status) return status;
     set_row(&cells->shared, 0, *gene);
-    cgene_cells_seed(cells, options->seed, 0);
+    cgene_cells_seed(cells, options->seed, 0, NULL);
     for (size_t i = 0; i < count; i++) set_state(cells, i, options->start);
     if (options->steady_state) status = cgene_cells_settle(cells, NULL);
     if (status) cgene_cells_free(cells);

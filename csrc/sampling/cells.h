@@ -62,7 +62,8 @@ cgene_status cgene_cells_allocate(size_t states, size_t count, const cgene_cells
                                   cgene_cells **cells);
 
 /* Gives the cells the streams numbered from `first`, so that an ensemble can be run in parts. */
-void cgene_cells_seed(cgene_cells *cells, uint64_t seed, uint64_t first);
+cgene_status cgene_cells_seed(cgene_cells *cells, uint64_t seed, uint64_t first,
+                              cgene_monitor *monitor);
 
 /* Copies the time, states and streams into cells with enough capacity. */
 void cgene_cells_copy_state(const cgene_cells *from, cgene_cells *to);

@@ -6,6 +6,7 @@
 #include "sampling/tau_leap.h"
 
 #define MAX_LEVEL 1e305
+#define MAX_LIFETIMES_PER_LEAP 1e100 /* past this, the weights of a leap underflow */
 #define FEW_EVENTS 4
 
 /* Bounds on what a gene is expected to do in one step, from any promoter state. */
@@ -106,18 +107,22 @@ static cgene_status check_cell(cgene_cells *cells, size_t i, const cgene_gene *g
         return refuse(cells, i, CGENE_LIMIT, "mrna could pass 9e15 molecules; lower the rates");
     if (!(bound->fastest + (gene->mrna_decay + gene->translation) * most < MAX_LEVEL))
         return refuse(cells, i, CGENE_LIMIT, "the rates could overflow; use a shorter time unit");
-    if (!(protein + gene->translation * most * dt < MAX_LEVEL))
+    if (gene->translation > 0 && !(protein + most * dt * gene->translation < MAX_LEVEL))
         return refuse(cells, i, CGENE_LIMIT, "protein could overflow; use a larger unit for it");
+    if (cells->sampler == CGENE_TAU_LEAP &&
+        (gene->mrna_decay + gene->protein_decay) * least(cells->step, dt) > MAX_LIFETIMES_PER_LEAP)
+        return refuse(cells, i, CGENE_LIMIT, "a leap spans too many lifetimes; shorten the step");
     return CGENE_OK;
 }
 
-cgene_status cgene_plan_step(cgene_cells *cells, double dt, unsigned *used)
+cgene_status cgene_plan_step(cgene_cells *cells, double dt, cgene_monitor *monitor, unsigned *used)
 {
     const char *too_long = "the step needs too many events; shorten it or use another solver";
     bool own_rates = has_own_rates(cells);
     cgene_gene gene = {0};
     traffic bound = {0};
     double total = 0, work;
+    double nanoseconds = own_rates ? 5. * (double)(cells->states * cells->states + 2) : 5;
     unsigned methods = 0;
     for (size_t i = 0; i < cells->count; i++) {
         if (own_rates || i == 0) {
@@ -134,6 +139,7 @@ cgene_status cgene_plan_step(cgene_cells *cells, double dt, unsigned *used)
             return refuse(cells, i, CGENE_LIMIT, too_long);
         cells->methods[i] = (uint8_t)method;
         methods |= 1u << method;
+        if (cgene_interrupted(monitor, nanoseconds, 0)) return CGENE_INTERRUPTED;
     }
     *used = methods;
     return CGENE_OK;

@@ -4,7 +4,7 @@
 
 #include "sampling/cells.h"
 
-/* Expected events or leaps in one call: about half an hour for a cell, and days for them all. */
+/* Expected events or leaps in one call: most of an hour for a cell, and days for them all. */
 #define CGENE_MAX_CELL_WORK 1e11
 #define CGENE_MAX_WORK 1e14
 
@@ -18,7 +18,7 @@ typedef enum cgene_method {
 
 /* Fills cells->methods, and sets bit m of `used` if any cell has method m. A failure sets
  * cells->refusal and cells->culprit. */
-cgene_status cgene_plan_step(cgene_cells *cells, double dt, unsigned *used);
+cgene_status cgene_plan_step(cgene_cells *cells, double dt, cgene_monitor *monitor, unsigned *used);
 
 /* A bound on the expected events or leaps of a cell that starts with `*mrna` molecules, which
  * becomes a bound on the number expected at the end. */

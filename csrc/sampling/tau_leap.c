@@ -37,9 +37,7 @@ static double curvature(double x, double y)
 
 static leap leap_of(const cgene_gene *gene, double length)
 {
-    /* Past 1e100 lifetimes nothing is left either way, and the quotients below stay finite. */
-    double r = fmin(gene->mrna_decay * length, 1e100),
-           a = fmin(gene->protein_decay * length, 1e100);
+    double r = gene->mrna_decay * length, a = gene->protein_decay * length;
     double low = fmin(a, r), high = fmax(a, r), alive = mean_kept(r), made = curvature(r, a + r);
     return (leap){.length = length,
                   .mrna_decay = gene->mrna_decay,

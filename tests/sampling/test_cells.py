@@ -222,7 +222,7 @@ def assert_ctrl_c_stops(call, meanwhile=lambda: None):
         lambda: cgene.simulate(Telegraph(1, 1, 9), 1e10, cells=1, solver=Conditional()),
         lambda: cgene.simulate(Gene([[0]], [9], 1, 1, 1e-8), cells=1),
         lambda: cgene.simulate_summary(GENE, 1, cells=1e10),
-        lambda: cgene.simulate_paths(GENE, 2e6),
+        lambda: cgene.simulate_paths(GENE, 5e5),
     ],
 )
 def test_ctrl_c_stops_endless_work(call):

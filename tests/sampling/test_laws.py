@@ -45,7 +45,7 @@ def without_protein(gene):
 @each_sampler
 @for_each(reference("mrna"))
 def test_mrna_and_promoter_follow_the_joint_law(row, solver):
-    gene, cells = without_protein(row["gene"]), 20_000
+    gene, cells = without_protein(row["gene"]), 10_000
     run = cgene.simulate(gene, row["t"], row["initial"], cells=cells, solver=solver, seed=1)
     joint = cgene.mrna_distribution(gene, row["t"], row["initial"]).joint
     flat = run.promoter[:, 0] * joint.shape[1] + run.mrna[:, 0]

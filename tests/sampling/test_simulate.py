@@ -139,6 +139,11 @@ def test_results_are_cells_by_times(times, cells, shape):
         ({"model": Telegraph(1e300, 1e300, 1)}, LimitError, "events"),
         ({"model": Telegraph(1, 1, 1e300), "solver": Conditional()}, LimitError, "mrna"),
         ({"model": Telegraph(1, 1, 1, translation=1e308)}, LimitError, "overflow"),
+        (
+            {"model": Gene([[0]], [1], 1, 1), "times": 1e200, "solver": TauLeap(1e199)},
+            LimitError,
+            "lifetimes",
+        ),
         ({"solver": TauLeap(1e-300)}, LimitError, "events"),
     ],
 )
