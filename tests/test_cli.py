@@ -256,6 +256,14 @@ def test_only_fitting_and_plots_need_the_extras(command, error):
     assert error is None or message.endswith(error + "\n")
 
 
+def test_a_long_fit_shows_its_progress_on_a_terminal(monkeypatch, capsys):
+    Path("counts.csv").write_text("Myc,Sox2\n0,3\n9,1\n4,0\n")
+    monkeypatch.setattr("cgene._work._SECONDS_BEFORE_BAR", 0)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert main(["fit", "counts.csv"]) == 0
+    assert "fitting:   0%|" in capsys.readouterr().err
+
+
 def test_a_warning_is_one_plain_line():
     options = "--translation 1 --protein-decay 1 --tol 1e-15 --out results"
     with start(f"solve {RATES} {options}") as process:

@@ -9,9 +9,11 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import NoReturn
 
 import cgene
+from cgene._files.output import STANDARD_OUTPUT
 
 COMMANDS = "solve", "simulate", "fit", "paper", "config"
 
@@ -48,6 +50,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 def tell(message: str) -> None:
     """One line for the user, apart from the results."""
     print("cgene:", *message.splitlines(), file=sys.stderr)
+
+
+def add_table_output(group: argparse._ArgumentGroup) -> None:
+    meaning = "a .csv or .tsv, perhaps with .gz (default: standard output)"
+    group.add_argument(
+        "-o", "--out", type=Path, default=STANDARD_OUTPUT, metavar="FILE", help=meaning
+    )
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cgene._cli import tell
+from cgene._cli import add_table_output, tell
 from cgene._files import output
 from cgene._files.counts import read_counts
 from cgene._files.layouts import LAYOUTS
@@ -27,15 +27,9 @@ _READING = "layout", "values", "by", "label", "header", "sheet", "layer", "encod
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="CSV, TSV, gzip, xlsx, h5ad or a 10x folder")
-    add = parser.add_argument_group("results").add_argument
-    add(
-        "-o",
-        "--out",
-        type=Path,
-        default=output.STANDARD_OUTPUT,
-        metavar="FILE",
-        help="a .csv or .tsv, perhaps with .gz (default: standard output)",
-    )
+    results = parser.add_argument_group("results")
+    add_table_output(results)
+    add = results.add_argument
     add("--plot", type=Path, metavar="FILE", help="draw fits over the data, to a png, pdf or svg")
     add("--plot-genes", nargs="+", metavar="NAME", help="which to draw (default: the first 12)")
 

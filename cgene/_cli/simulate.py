@@ -3,11 +3,10 @@
 import argparse
 import math
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
 import numpy as np
 
-from cgene._cli import tell
+from cgene._cli import add_table_output, tell
 from cgene._cli.model import add_model_arguments, input_files, read_experiment, whole_number
 from cgene._errors import LimitError
 from cgene._files import output
@@ -33,14 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     cells.add_argument("--step", type=float, help="the step of tau-leap (default: automatic)")
     cells.add_argument("--seed", type=int, help="(default: a fresh one, which is reported)")
     cells.add_argument("--threads", type=int, metavar="N", help="(default: one a core)")
-    cells.add_argument(
-        "-o",
-        "--out",
-        type=Path,
-        default=output.STANDARD_OUTPUT,
-        metavar="FILE",
-        help="a .csv or .tsv, perhaps with .gz (default: standard output)",
-    )
+    add_table_output(cells)
 
 
 def run(arguments: argparse.Namespace) -> None:

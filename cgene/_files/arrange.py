@@ -11,8 +11,14 @@ from cgene._checks import Floats
 from cgene._errors import LimitError, require
 from cgene._files import headings
 from cgene._files.grid import check_padding
-from cgene._files.header import is_numbering
-from cgene._files.layouts import count_column, is_sorted, label_column, named
+from cgene._files.layouts import (
+    count_column,
+    is_sorted,
+    label_column,
+    named,
+    numbers_rows,
+    row_numbers,
+)
 from cgene._files.table import Table
 from cgene._files.words import NUMBER, listed
 
@@ -70,7 +76,9 @@ def _cells(table: Table, request: Request) -> Any:
     _check_first_row(table)
     label = _label(table, request)
     if label is None and not request.values:
-        label = next((i for i in table.numeric if is_numbering(table.peek(i))), None)
+        label = next(
+            (i for i in table.numeric[:1] + table.numeric[-1:] if numbers_rows(table, i)), None
+        )
     facts = named(table, headings.describes_cells, table.columns)
     facts += named(table, headings.heads_genes, table.columns)
     by = request.by
@@ -142,7 +150,8 @@ def _keys(table: Table, column: int) -> Any:
 
 def _histogram(table: Table, request: Request) -> Any:
     label = request.label if request.label is not None else _count_column(table, request)
-    columns = _values(table, request, [label])
+    # Row numbers may stand beside the histogram, but Cell number alone heads its bars.
+    columns = _values(table, request, [label], row_numbers(table) * (len(table.numeric) > 2))
     counts = table.numbers([label], levels=request.levels)[:, 0]
     try:
         cells = np.nan_to_num(table.numbers(columns, levels=False))

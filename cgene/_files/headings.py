@@ -10,13 +10,13 @@ def _matcher(pattern: str) -> Callable[[str], bool]:
 
 
 heads_genes = _matcher(
-    r"(ensembl |entrez |hgnc |mgi )?(gene|feature|transcript|target)s? ?(id|name|symbol)?s?"
-    r"|(hgnc |mgi )?symbol|(ensembl|entrez) ?(id)?|locus|orf"
+    r"(ensembl |entrez |hgnc |mgi )?(gene|feature|transcript|target) ?(id|name|symbol)s?"
+    r"|genes?|features?|(hgnc |mgi )?symbol|(ensembl|entrez) ?(id)?|locus|orf"
 )
 heads_cells = _matcher(
-    r"(cell|nucleus|object|roi) ?(id|name|number|num|no|nr|index|idx|label|barcode)?|barcodes?"
+    r"(cell|nucleus|object|roi) ?(id|name|number|num|no|nr|index|idx|label|barcode)|cell|barcodes?"
 )
-heads_rows = _matcher(r"|id|index|idx|row|name|label|no|unnamed 0")
+heads_rows = _matcher(r"|id|index|idx|row|name|unnamed 0")
 heads_counts = _matcher(
     r"(n |num |number of )?(m?rnas?|molecules|transcripts|copies|spots|umis?)"
     r"( counts?| number| per cell)?|counts?|copy number|n|k|x|bin|value"

@@ -29,6 +29,8 @@ def guess_layout(table: Table, label: int | None, *, chosen: bool) -> str:
         return "histogram"
     if not table.has_header:
         return _guess_without_header(table, label)
+    if not chosen and label in table.numeric and _count_column_by_shape(table) is not None:
+        _refuse(f"{table.list(table.numeric)} have the shape of a histogram", "histogram", "cells")
     if label is not None:
         return _guess_with_labels(table, label)
     return _guess_without_labels(table, chosen=chosen)
@@ -52,23 +54,41 @@ def label_column(table: Table) -> int | None:
     return next((column for column in found if _is_distinct(table, column)), None)
 
 
+def row_numbers(table: Table) -> list[int]:
+    """The columns of numbers that, by their headings, only tell the rows apart."""
+    outer = _outer(table.numeric)
+    return named(table, headings.heads_rows, outer) + named(table, headings.heads_cells, outer)
+
+
 def count_column(table: Table) -> int | None:
     """The column of a histogram's counts, if the table is clearly one."""
-    if len(table.numeric) < 2 or not table.has_header:
-        return _unnamed_count_column(table) if len(table.numeric) == 2 else None
-    frequencies = named(table, headings.heads_frequencies, table.numeric[:3])
-    if len(table.numeric) == 2 and len(frequencies) == 1:
-        (other,) = set(table.numeric) - set(frequencies)
-        numbered = len(table) >= _LONG_RUN and is_numbering(table.peek(frequencies[0]))
-        return other if _is_distinct(table, other) and not numbered else None
-    if named(table, headings.describes_cells, table.numeric[:3]):
+    if not table.has_header:
+        return _count_column_by_shape(table)
+    identifiers = row_numbers(table)
+    columns = [column for column in table.numeric if column not in identifiers]
+    if len(columns) < 2 or named(table, headings.describes_cells, columns[:3]):
         return None
-    for column in named(table, headings.heads_counts, _outer(table.numeric)):
+    frequencies = named(table, headings.heads_frequencies, columns[:2])
+    if len(columns) == 2 and len(frequencies) == 1:
+        (other,) = set(columns) - set(frequencies)
+        return (
+            other
+            if _is_distinct(table, other) and not numbers_rows(table, frequencies[0])
+            else None
+        )
+    if identifiers or label_column(table) is not None:
+        return None
+    for column in named(table, headings.heads_counts, _outer(columns)):
+        lowest = table.peek(column).min()
         # N or X over 1, 2, 3, ... may just number the cells.
-        vague = len(table.names[column]) == 1 and table.peek(column).min() == 1
-        if len(table) > 2 and is_sorted(table, column) and not vague:
+        long = len(table) >= _LONG_RUN and len(table.names[column]) > 1
+        if len(table) > 2 and is_sorted(table, column) and (lowest == 0 or long):
             return column
     return None
+
+
+def numbers_rows(table: Table, column: int) -> bool:
+    return len(table) >= _LONG_RUN and is_numbering(table.peek(column))
 
 
 def is_sorted(table: Table, column: int) -> bool:
@@ -76,8 +96,8 @@ def is_sorted(table: Table, column: int) -> bool:
     return bool((steps > 0).all() or (len(steps) >= _LONG_RUN and (steps == -1).all()))
 
 
-def _unnamed_count_column(table: Table) -> int | None:
-    if table.textual or len(table) < _LONG_RUN:
+def _count_column_by_shape(table: Table) -> int | None:
+    if len(table.numeric) != 2 or label_column(table) in table.textual or len(table) < _LONG_RUN:
         return None
     left, right = table.numeric
     if is_sorted(table, left) == is_sorted(table, right):
@@ -110,10 +130,12 @@ def _guess_with_labels(table: Table, label: int) -> str:
     heading, labels = table.names[label], table.words(label)
     values = [column for column in table.numeric if column != label]
     names = table.headings(values)
-    if headings.heads_cells(heading) or len(values) == 1 or 2 * len(set(labels)) <= len(labels):
+    if headings.heads_cells(heading) or 2 * len(set(labels)) <= len(labels):
         return "cells"
     if headings.heads_genes(heading):
-        return "rows"
+        return "cells" if len(values) == 1 and len(set(labels)) < len(labels) else "rows"
+    if len(values) == 1:
+        return "cells"
     for_rows = headings.look_like_cells(names) or headings.look_like_genes(labels)
     for_cells = headings.look_like_cells(labels) or headings.look_like_genes(names)
     if for_rows != for_cells:
@@ -136,8 +158,12 @@ def _guess_without_labels(table: Table, *, chosen: bool) -> str:
             return "cells"
         _refuse(f"{table.list(facts)} may describe cells or hold counts", "cells", "columns")
     for column in table.numeric:
-        if len(table) >= _LONG_RUN and is_numbering(table.peek(column)):
+        if numbers_rows(table, column):
             _refuse(f"{table.list([column])} may number the rows", "cells", "histogram", "columns")
+    if len(table.numeric) == 2 and len(table) >= _LONG_RUN:
+        first, second = table.numeric  # as pandas writes the counts of values
+        if table.names[second] == "count" and _is_distinct(table, first):
+            _refuse("count may be a number of cells", "histogram", "columns")
     if len(table.numeric) > 2 and headings.look_like_cells(table.headings(table.numeric)):
         _refuse("the columns are named like cells, but no column names genes", "rows", "columns")
     return "columns"

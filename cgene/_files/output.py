@@ -163,9 +163,13 @@ def _text_file(path: Path) -> Iterator[IO[str]]:
 
 
 def _fields(column: np.ndarray) -> Iterable[str]:
-    if column.dtype.kind in "iub" or (column.dtype.kind == "f" and not np.isnan(column).any()):
-        return map(str, column.tolist())
-    return map(_field, column.tolist())
+    if column.dtype.kind not in "iubf":
+        return map(_field, column.tolist())
+    # Times, states and counts repeat, and formatting a number is the slow part.
+    distinct, positions = np.unique(column, return_inverse=True)
+    texts = np.array(list(map(str, distinct.tolist())), object)
+    texts[distinct != distinct] = ""
+    return texts[positions].tolist()
 
 
 def _field(value: object) -> str:

@@ -2,6 +2,8 @@
 
 import datetime
 import gzip
+import re
+import zipfile
 
 import anndata
 import numpy as np
@@ -48,6 +50,14 @@ def test_two_sheets_of_numbers_need_a_choice(tmp_path):
 def test_a_formula_without_a_result_is_not_a_missing_value(tmp_path):
     with pytest.raises(ValueError, match=r"row 3, column 1 \(Myc\): '=A2\+1' is not a number"):
         read_counts(workbook(tmp_path / "a.xlsx", data=[["Myc"], [3], ["=A2+1"], [4], [4]]))
+
+
+def test_a_formula_gives_its_saved_result(tmp_path):
+    path = workbook(tmp_path / "a.xlsx", data=[["Myc"], [3], ["=A2+1"], [8]])
+    with zipfile.ZipFile(path) as old, zipfile.ZipFile(tmp_path / "saved.xlsx", "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>4</v>", old.read(name)))
+    assert read_counts(tmp_path / "saved.xlsx").loc["Myc"].tolist() == [3, 4, 8]
 
 
 def test_names_that_became_dates_are_reported(tmp_path):

@@ -81,6 +81,7 @@ def test_a_lone_sample(read, text):
         lines(enumerate(BARS)),
         lines(zip(BARS, range(16), strict=True), "\t"),
         "MYC in mock cells\n" + lines(zip(BARS, range(16), strict=True), " "),
+        ",mRNA,cells\n" + lines((n, n, bar) for n, bar in enumerate(BARS)),
         "mRNA,cells\n" + lines(enumerate(BARS)),
         "frequency,x\n" + lines(zip(BARS, range(16), strict=True)),
         "count,myc\n" + lines((n, bar) for n, bar in enumerate(BARS) if bar),
@@ -93,6 +94,13 @@ def test_histograms(read, text):
 def test_headings_that_only_resemble_facts_about_cells(read):
     assert read("time 0,time 10\n1,5\n0,9\n")[1] == {"time 0": [1, 0], "time 10": [5, 9]}
     assert read("cell,T,Myc\na,1,5\nb,0,9\n")[1] == {"T": [1, 0], "Myc": [5, 9]}
+
+
+@pytest.mark.parametrize("header", ["nucleus,cytoplasm", "control,target", "yes,no", "mrna,b"])
+def test_counts_that_happen_to_rise_are_neither_labels_nor_a_histogram(read, header):
+    first, second = header.split(",")
+    assert read(header + "\n1,3\n2,5\n4,9\n")[1] == {first: [1, 2, 4], second: [3, 5, 9]}
+    assert read("cell,count\n1,0\n2,5\n3,9\n") == ("cells", {"count": [0, 5, 9]})
 
 
 def test_several_histograms_side_by_side(read):
@@ -129,6 +137,8 @@ NUMBERED = lines(enumerate([3, 0, 9, 1, 0, 14, 2, 5, 0, 1]))
         ("5,2,3\n4,5,6\n", {"layout": "columns"}, [5, 4]),
         (NUMBERED, {"layout": "cells"}, [3, 0, 9, 1, 0, 14, 2, 5, 0, 1]),
         ("control,treatment\n1,5\n0,9\n3,5\n", {"layout": "columns"}, [1, 0, 3]),
+        (",count\n" + lines(enumerate(BARS)), {"layout": "histogram"}, BAR_CELLS),
+        ("mrna,cell number\n" + lines(enumerate(BARS)), {"layout": "histogram"}, BAR_CELLS),
         ("0,2\n1,1\n", {"layout": "histogram"}, [0, 0, 1]),
         ("2,0\n3,1\n", {"layout": "histogram", "label": "2"}, [0, 0, 1, 1, 1]),
         ("0,10,20\n4,5,6\n7,1,1\n", {"header": True}, [4, 7]),
