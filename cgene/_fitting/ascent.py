@@ -92,7 +92,7 @@ def _best_step(gradient: Floats, curvature: Floats, low: Floats, high: Floats) -
 
 
 def _miss(curvature: Floats, step: Floats, fall: Floats) -> float:
-    return abs(step @ (curvature @ step - fall))
+    return abs(float(step @ (curvature @ step - fall)))
 
 
 def _updated(curvature: Floats, step: Floats, fall: Floats) -> Floats:

@@ -4,7 +4,8 @@
  * serves twice: as a start, and as the end of a profile. */
 #include "fitting/search.h"
 
-#define BRIEF 10 /* a k_off, in units of the window, past which bursts are as good as instant */
+#define BRIEF 10   /* a k_off, in units of the window, past which bursts are as good as instant */
+#define FROZEN 0.1 /* a k_on + k_off below which switching is as good as stopped */
 
 typedef struct search {
     cgene_likelihood *likelihood;
@@ -51,12 +52,23 @@ static bool on_bound(const cgene_box *box, const cgene_point *point, int rate)
     return point->log_rate[rate] <= box->low[rate] || point->log_rate[rate] >= box->high[rate];
 }
 
+/* Frozen switching shows only k_on / k_off, so a bound on either is all that holds the other. */
+static bool is_frozen_on_bound(const search *s, const cgene_point *point)
+{
+    const double *at = point->log_rate, *low = s->box->low, *high = s->box->high;
+    return s->lag == 0 && (at[K_ON] <= low[K_ON] || at[K_OFF] <= low[K_OFF]) &&
+           low[K_ON] < high[K_ON] && low[K_OFF] < high[K_OFF] &&
+           exp(at[K_ON]) + exp(at[K_OFF]) < FROZEN;
+}
+
 static cgene_point climb_in(search *s, const cgene_box *box, cgene_point point)
 {
     bool converged = cgene_climb(s->likelihood, box, &s->best.point, &point);
     if (point.value > s->best.point.value) s->best.point = point, s->best.converged = converged;
+    bool frozen = is_frozen_on_bound(s, &point);
     for (int i = 0; i < RATES; i++)
-        if (on_bound(s->box, &point, i)) s->on_face[i] = fmax(s->on_face[i], point.value);
+        if (on_bound(s->box, &point, i) || (frozen && i != K_SYN))
+            s->on_face[i] = fmax(s->on_face[i], point.value);
     return point;
 }
 

@@ -51,6 +51,17 @@ def test_an_end_that_only_a_bound_sets_is_open():
     assert held.interval("k_off") == (2, 2) and held.aic == 4 - 2 * held.log_likelihood
 
 
+@pytest.mark.parametrize(
+    "rates", [(0.6, 2, 30), (1, 200, 900), (0.002, 0.001, 9), (0.001, 0.004, 9)]
+)
+def test_status_names_the_rates_whose_intervals_are_open(rates):
+    result = cgene.fit(samples(1, 1000, rates)[0])
+    unknown = "".join(note for note in result.status.split(";") if "identifiable" in note)
+    for name in result.params:
+        low, high = result.interval(name)
+        assert (name in unknown) == (low == 0 or high == math.inf)
+
+
 def test_interval_arguments_are_checked():
     result = cgene.fit([0, 1, 9])
     with pytest.raises(ValueError, match="burst_size"):
