@@ -15,6 +15,7 @@ cdef extern from "cgene.h" nogil:
         CGENE_NO_STEADY_STATE
         CGENE_INACCURATE
         CGENE_INTERRUPTED
+        CGENE_NEWER_FORMAT
 
     const char *cgene_status_message(cgene_status status)
 

@@ -154,7 +154,6 @@ class Cells:
             population.set_gene(gene)
             changes.popleft()
         population.advance(dt)
-        population.time = end
 
     def divide(self, which: ArrayLike, *, share: ArrayLike = 0.5) -> Integers:
         """Split cells in two, and return the indices of the daughters, who join at the end.
@@ -205,15 +204,9 @@ class Cells:
         return {"format": _PICKLE_FORMAT, "saved": saved, "changes": list(self._changes)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        too_new = ValueError("these Cells were saved by a newer cgene; upgrade it to load them")
         if state["format"] > _PICKLE_FORMAT:
-            raise too_new
-        try:
-            self._adopt(Population.restore(state["saved"]), state["changes"])
-        except LimitError:
-            raise too_new from None
-        except ValueError:
-            raise ValueError("these saved Cells are damaged") from None
+            raise ValueError("the cells were saved by a newer cgene; upgrade to load them")
+        self._adopt(Population.restore(state["saved"]), state["changes"])
 
     def __repr__(self) -> str:
         return f"<Cells: {len(self)} at t = {self.time:g}, capacity {self.capacity}>"

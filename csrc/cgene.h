@@ -34,7 +34,8 @@ typedef enum cgene_status {
     CGENE_LIMIT = 4,           /* the work is past a stated limit */
     CGENE_NO_STEADY_STATE = 5, /* the steady state does not exist or is not unique */
     CGENE_INACCURATE = 6,      /* the result misses its accuracy */
-    CGENE_INTERRUPTED = 7      /* stopped by the Python binding; C callers never see it */
+    CGENE_INTERRUPTED = 7,     /* stopped by the Python binding; C callers never see it */
+    CGENE_NEWER_FORMAT = 8     /* saved by a later release */
 } cgene_status;
 
 /* A sentence that describes `status`. Never null; not to be freed. */
@@ -164,7 +165,7 @@ CGENE_API cgene_status cgene_cells_copy(const cgene_cells *cells, cgene_cells **
 CGENE_API size_t cgene_cells_saved_size(const cgene_cells *cells);
 CGENE_API cgene_status cgene_cells_save(const cgene_cells *cells, size_t size, void *bytes);
 
-/* CGENE_BAD_ARGUMENT if the bytes are damaged; CGENE_LIMIT if their format is a later release's. */
+/* CGENE_BAD_ARGUMENT if the bytes are damaged; CGENE_NEWER_FORMAT if they are too new. */
 CGENE_API cgene_status cgene_cells_restore(size_t size, const void *bytes, cgene_cells **cells);
 
 #ifdef __cplusplus

@@ -119,7 +119,10 @@ cdef class Population:
     @staticmethod
     def restore(bytes saved not None):
         cdef Population self = Population()
-        check(c.cgene_cells_restore(len(saved), <const char *>saved, &self.cells))
+        cdef c.cgene_status status = c.cgene_cells_restore(len(saved), <char *>saved, &self.cells)
+        if status == c.CGENE_BAD_ARGUMENT:
+            raise ValueError("the saved cells are damaged")
+        check(status)
         return self
 
     cdef inside *idle(self) except NULL:

@@ -38,6 +38,7 @@ ALWAYS_INLINE lanes lanes_abs(lanes x) { return (lanes)((lane_mask)x & INT64_MAX
 #ifdef CGENE_AVX2
 ALWAYS_INLINE lanes lanes_fma(lanes a, lanes b, lanes c) { return _mm256_fmadd_pd(a, b, c); }
 ALWAYS_INLINE int lanes_which(lane_mask mask) { return _mm256_movemask_pd((lanes)mask); }
+ALWAYS_INLINE lane_mask lanes_less(lanes a, lanes b) { return (lane_mask)(a < b); }
 ALWAYS_INLINE lanes lanes_min(lanes a, lanes b) { return _mm256_min_pd(a, b); }
 ALWAYS_INLINE lanes lanes_max(lanes a, lanes b) { return _mm256_max_pd(a, b); }
 ALWAYS_INLINE lanes lanes_sqrt(lanes x) { return _mm256_sqrt_pd(x); }
@@ -59,8 +60,20 @@ ALWAYS_INLINE lanes lanes_select(lane_mask mask, lanes yes, lanes no)
     return (lanes)((mask & (lane_mask)yes) | (~mask & (lane_mask)no));
 }
 
-ALWAYS_INLINE lanes lanes_min(lanes a, lanes b) { return lanes_select((lane_mask)(a < b), a, b); }
-ALWAYS_INLINE lanes lanes_max(lanes a, lanes b) { return lanes_select((lane_mask)(a > b), a, b); }
+/* GCC compares vectors wider than the CPU's one number at a time, so they are split by hand. */
+ALWAYS_INLINE lane_mask lanes_less(lanes a, lanes b)
+{
+    typedef double pair __attribute__((vector_size(16)));
+    union {
+        lanes all;
+        pair half[2];
+    } x = {a}, y = {b}, result;
+    for (int i = 0; i < 2; i++) result.half[i] = (pair)(x.half[i] < y.half[i]);
+    return (lane_mask)result.all;
+}
+
+ALWAYS_INLINE lanes lanes_min(lanes a, lanes b) { return lanes_select(lanes_less(a, b), a, b); }
+ALWAYS_INLINE lanes lanes_max(lanes a, lanes b) { return lanes_select(lanes_less(b, a), a, b); }
 
 ALWAYS_INLINE lanes lanes_sqrt(lanes x)
 {

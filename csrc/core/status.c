@@ -11,6 +11,7 @@ const char *cgene_status_message(cgene_status status)
     case CGENE_NO_STEADY_STATE: return "the steady state does not exist or is not unique";
     case CGENE_INACCURATE: return "the result misses its accuracy";
     case CGENE_INTERRUPTED: return "interrupted";
+    case CGENE_NEWER_FORMAT: return "the cells were saved by a newer cgene; upgrade to load them";
     }
     return "unknown status";
 }

@@ -42,22 +42,6 @@ ALWAYS_INLINE lanes draw_uniform(group *g)
     return (lanes)(bits >> 12 | 0x3ff0000000000000) - (1 - 0x1p-53);
 }
 
-/* GCC compares vectors wider than the CPU's one number at a time, so those are split by hand. */
-ALWAYS_INLINE lane_mask less(lanes a, lanes b)
-{
-#ifdef CGENE_AVX2
-    return (lane_mask)(a < b);
-#else
-    typedef double pair __attribute__((vector_size(16)));
-    union {
-        lanes all;
-        pair half[2];
-    } x = {a}, y = {b}, result;
-    for (int i = 0; i < 2; i++) result.half[i] = (pair)(x.half[i] < y.half[i]);
-    return (lane_mask)result.all;
-#endif
-}
-
 ALWAYS_INLINE lanes where(lane_mask mask, lanes x) { return (lanes)(mask & (lane_mask)x); }
 
 ALWAYS_INLINE lanes level_after(const group *g, lanes elapsed, cgene_method method)
@@ -69,7 +53,7 @@ ALWAYS_INLINE lanes level_after(const group *g, lanes elapsed, cgene_method meth
     lanes high = (1. / 120 - x * (1. / 720)) + x2 * (1. / 5040 - x * (1. / 40320));
     lanes mean_kept = low + x4 * (high + x4 * (1. / 362880));
     lanes level = g->level + (gain * elapsed - g->level * x) * mean_kept;
-    lane_mask far = less(lanes_all(1. / 16), x);
+    lane_mask far = lanes_less(lanes_all(1. / 16), x);
     if (!lanes_which(far)) return level;
     lanes kept = lanes_exp(-x);
     return lanes_select(far, g->level * kept + gain / g->loss * (1 - kept), level);
@@ -167,7 +151,10 @@ ALWAYS_INLINE void reach_stop(job *j, group *g, int lane, double level)
     load(j, g, lane);
 }
 
-ALWAYS_INLINE int overdue(const group *g) { return lanes_which(less(g->stop, g->time + g->wait)); }
+ALWAYS_INLINE int overdue(const group *g)
+{
+    return lanes_which(lanes_less(g->stop, g->time + g->wait));
+}
 
 /* A look changes nothing in its lane, so the path does not depend on the looks. */
 static __attribute__((noinline)) void reach_stops(job *j, group *g, int due)
@@ -237,10 +224,10 @@ ALWAYS_INLINE void make_jump(job *j, group *g, cgene_method method, bool two_sta
     if (due) reach_stops(j, g, due);
     if (method != BY_EVENTS) g->level = level_after(g, g->wait, method);
     g->time += g->wait;
-    lane_mask switches = less(g->pick, g->leaving), jumps = switches;
+    lane_mask switches = lanes_less(g->pick, g->leaving), jumps = switches;
     if (method != BY_SWITCHES) {
-        lane_mask no_decay = less(g->pick, g->leaving + g->birth);
-        jumps = less(g->pick, total_rate(g, method));
+        lane_mask no_decay = lanes_less(g->pick, g->leaving + g->birth);
+        jumps = lanes_less(g->pick, total_rate(g, method));
         g->count +=
             where(no_decay ^ switches, lanes_all(1)) - where(jumps ^ no_decay, lanes_all(1));
     }

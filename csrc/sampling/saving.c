@@ -96,7 +96,7 @@ static cgene_status check_saved(size_t size, const void *bytes)
     if (!bytes || size < WORD * HEADER_WORDS) return CGENE_BAD_ARGUMENT;
     pass(&t, &h, HEADER_WORDS);
     if (h.magic != MAGIC || !h.format) return CGENE_BAD_ARGUMENT;
-    if (h.format > FORMAT) return CGENE_LIMIT;
+    if (h.format > FORMAT) return CGENE_NEWER_FORMAT;
     if (!h.states || h.states > CGENE_MAX_STATES || h.count > h.capacity ||
         h.capacity > CGENE_MAX_CELLS || h.sampler > CGENE_CONDITIONAL || size < size_of(h))
         return CGENE_BAD_ARGUMENT;

@@ -88,7 +88,7 @@ static void copies_and_saved_cells_continue_alike(bool own_rates)
         bytes[i] ^= 2;
         bool in_format = i / 8 == 1;
         CHECK(cgene_cells_restore(size, bytes, &restored) ==
-              (in_format ? CGENE_LIMIT : CGENE_BAD_ARGUMENT));
+              (in_format ? CGENE_NEWER_FORMAT : CGENE_BAD_ARGUMENT));
         bytes[i] ^= 2;
     }
 }
