@@ -6,12 +6,11 @@ import pickle
 import signal
 import threading
 import time
-from pathlib import Path
 
 import numpy as np
 import pytest
 import scipy.stats
-from support import THREE_STATES
+from support import ROOT, THREE_STATES
 
 import cgene
 from cgene import Cells, Gene, Initial, LimitError, Schedule, Telegraph
@@ -169,7 +168,7 @@ def test_copies_continue_identically(twin_of, solver):
 
 def test_cells_stored_in_format_1_still_load():
     """The file is never to be made anew: it stands for what users have stored."""
-    with Path(__file__).with_name("cells_format_1.pickle").open("rb") as file:
+    with (ROOT / "tests/stored/cells_format_1.pickle").open("rb") as file:
         scheduled, own_rates = pickle.load(file)
     assert state(scheduled) == (1.0, [0, 0], [2, 3], [0.6640460071778194, 2.6106445491140495])
     scheduled.advance(2)
