@@ -1,15 +1,17 @@
 """The mRNA distribution, and the transition probabilities of promoter and count."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, overload
 
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from cgene import _checks
 from cgene._checks import Floats
 from cgene._errors import LimitError
 from cgene._genes import Gene
 from cgene._native import mrna
+from cgene._results.mrna import MrnaDistribution
 from cgene._schedule import Model, as_schedule
 from cgene._starts import Start, as_start, steady_occupancy
 from cgene._work import run_one
@@ -20,6 +22,22 @@ MAX_TRANSITIONS = 2**27
 _DEFAULT_SOLVER: MrnaSolver = Uniformization()
 
 
+@overload
+def mrna_distribution(
+    model: Model,
+    t: float = ...,
+    initial: Start | None = ...,
+    *,
+    solver: MrnaSolver | None = ...,
+) -> MrnaDistribution: ...
+@overload
+def mrna_distribution(
+    model: Model,
+    t: Sequence[float] | NDArray[Any],
+    initial: Start | None = ...,
+    *,
+    solver: MrnaSolver | None = ...,
+) -> list[MrnaDistribution]: ...
 def mrna_distribution(
     model: Model,
     t: ArrayLike = math.inf,
