@@ -62,6 +62,13 @@ def test_whole_epsilon_is_an_ordinary_input(whole, offset, p1):
     assert checked_error(gene, 1, STARTS[2]) < 1e-8
 
 
+@pytest.mark.parametrize("switching", [(0.5, 0.5), (0.3, 0.4), (0, 1), (0, 30), (20, 30)])
+@pytest.mark.parametrize("k_syn", [10, 40, 150])
+def test_early_times_and_a_gene_that_only_switches_off_are_ordinary_inputs(switching, k_syn):
+    gene = Telegraph(*switching, k_syn)
+    assert max(checked_error(gene, t, STARTS[2]) for t in (0, 0.01, 0.5, 2)) < 1e-9
+
+
 @pytest.mark.parametrize(
     "gene",
     [
@@ -95,14 +102,14 @@ def test_the_error_is_honest_and_warns_over_decades_of_rates():
     rng, accurate = np.random.default_rng(0), 0
     for i in range(120):
         k_on, k_off, k_syn, k_leak, t = 10 ** rng.uniform(
-            [-3, -3, 0, -2, -2], [2, 2, 2.3, 1.5, 1.5]
+            [-3, -3, 0, -2, -2], [2, 2, 2.7, 1.5, 1.5]
         )
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             error = checked_error(Telegraph(k_on, k_off, k_syn, k_leak), t, STARTS[i % len(STARTS)])
         assert [warning.category for warning in caught] == [AccuracyWarning] * (error > 1e-8)
         accurate += not caught
-    assert 80 < accurate < 120
+    assert 100 < accurate < 120
 
 
 def test_cancellation_warns_and_names_the_way_out():

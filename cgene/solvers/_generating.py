@@ -3,6 +3,7 @@
 Every array comes with a bound on its absolute error, since the closed form can cancel.
 """
 
+import functools
 import math
 from typing import NamedTuple, TypeAlias
 
@@ -28,6 +29,13 @@ _TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
 
 # Up to here the last digits of M are cheap, and can still outlive the cancellation.
 _LARGEST_PRECISE_ARGUMENT = 100
+
+# A point that cancels to a larger error is continued from mu instead. That costs as the square of
+# the gap between the states, so it stops at a wide one.
+_LARGEST_ERROR_KEPT = 1e-11
+_WIDEST_CONTINUED_GAP = 150
+_MOST_STRIDES = 1000
+_TAYLOR_TERMS = 40
 
 
 class Estimate(NamedTuple):
@@ -99,21 +107,50 @@ def _steady(rates: Rates, nu: Complexes) -> Estimate:
 
 def _propagator(rates: Rates, tau: float, nu: Complexes) -> Estimate:
     """U(nu) inverse(U(mu)), of shape (state at the end, state at the beginning, points)."""
+    value, error = _across_poles(rates, tau, nu)
+    cancelled, gap = ~(error.max(axis=(0, 1)) <= _LARGEST_ERROR_KEPT), rates.N2 - rates.N1
+    strides = tau * (4 + (rates.epsilon + gap) / 1.5)
+    if cancelled.any() and gap <= _WIDEST_CONTINUED_GAP and strides <= _MOST_STRIDES:
+        continued = _continued(rates, tau, nu[cancelled], max(math.ceil(strides), 1))
+        value[..., cancelled], error[..., cancelled] = continued
+    return Estimate(value[rates.order, rates.order], error[rates.order, rates.order])
+
+
+def _across_poles(rates: Rates, tau: float, nu: Complexes) -> Estimate:
     whole = round(rates.epsilon)
     # As far from the pole as exp(-epsilon tau) stays smooth, since the pole adds to cancellation.
     radius = 0.2 / min(max(tau, 0.4), 10)
     offset = (rates.epsilon - whole) / radius
     if whole == 0 or abs(offset) > abs(_NODES).min():
-        value, error = _closed_form(rates, tau, nu)
-    else:
-        scales = (whole + radius * _NODES) / rates.epsilon
-        nearby = [rates._replace(to_1=s * rates.to_1, to_2=s * rates.to_2) for s in scales]
-        values, errors = np.stack([_closed_form(node, tau, nu) for node in nearby], axis=1)
-        weights = chebyshev.chebvander(offset, _DEGREE)[0] @ _TO_COEFFICIENTS
-        last_coefficients = np.tensordot(_TO_COEFFICIENTS[-2:], values, 1)
-        value = np.tensordot(weights, values, 1)
-        error = np.tensordot(abs(weights), abs(errors), 1) + abs(last_coefficients).sum(axis=0)
-    return Estimate(value[rates.order, rates.order], error[rates.order, rates.order])
+        return _closed_form(rates, tau, nu)
+    scales = (whole + radius * _NODES) / rates.epsilon
+    nearby = [rates._replace(to_1=s * rates.to_1, to_2=s * rates.to_2) for s in scales]
+    values, errors = np.stack([_closed_form(node, tau, nu) for node in nearby], axis=1)
+    weights = chebyshev.chebvander(offset, _DEGREE)[0] @ _TO_COEFFICIENTS
+    last_coefficients = np.tensordot(_TO_COEFFICIENTS[-2:], values, 1)
+    error = np.tensordot(abs(weights), abs(errors), 1) + abs(last_coefficients).sum(axis=0)
+    return Estimate(np.tensordot(weights, values, 1), error)
+
+
+def _continued(rates: Rates, tau: float, nu: Complexes, strides: int) -> Estimate:
+    """The same product, by Taylor series of the equation that U solves, from mu out to nu.
+
+    It is eta dU/deta = (Q + diag(0, eta)) U. No solution grows in this direction, so the errors of
+    the strides only add up. They are so short that their terms sum to under 100 in size.
+    """
+    h = math.expm1(tau / strides)
+    reach = np.exp(np.linspace(-tau, 0, strides, endpoint=False))
+    eta = (rates.N2 - rates.N1) * np.outer(reach, nu)
+    term = np.multiply.outer(np.eye(2), np.ones_like(eta))
+    total, before = term.copy(), 0
+    for n in range(_TAYLOR_TERMS):
+        flow = rates.to_2 * term[0] - rates.to_1 * term[1]
+        change = np.array([-flow, flow + eta * (term[1] + h * before)])
+        before, term = term[1], (change - n * term) * (h / (n + 1))
+        total += term
+    product = functools.reduce(lambda a, b: b @ a, total.transpose(2, 3, 0, 1))
+    value = product.transpose(1, 2, 0) * np.exp(-math.expm1(-tau) * rates.N1 * nu)
+    return Estimate(value, ROUNDOFF * (400 * strides + 4 * abs(value * rates.N2 * nu)))
 
 
 def _closed_form(rates: Rates, tau: float, nu: Complexes) -> Estimate:

@@ -33,8 +33,9 @@ class Kummer(MrnaSolver):
     on the unit circle turns them into probabilities.
 
     The error is absolute, so probabilities below `error` are noise. Soon after the start, the
-    formula cancels by about exp(2 (k_syn - k_leak) / mrna_decay), and an `AccuracyWarning` says
-    when `error` passes 1e-8. `Uniformization` has neither weakness.
+    formula cancels by about exp(2 (k_syn - k_leak) / mrna_decay). While k_syn - k_leak is at most
+    150 mrna_decay, U is then continued from mu to nu by Taylor series; above that an
+    `AccuracyWarning` says when `error` passes 1e-8. `Uniformization` has neither weakness.
 
     Examples
     --------
