@@ -8,7 +8,7 @@ from cgene._plot import labelled_axes
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SMALLEST_ATOM_SHOWN = 0.005
+_SMALLEST_ATOM_SHOWN = 0.02
 
 
 def draw_density(

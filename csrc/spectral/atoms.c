@@ -5,7 +5,7 @@
 static const double SMALLEST_ATOM = 1e-16, SILENCE_TOLERANCE = 1e-12, MAX_ATOMS = 1 << 22;
 
 /* The chance of no birth in these pieces: the transform with u held at zero. */
-static cgene_status chance_of_silence(const cgene_transform *whole, const cgene_piece *piece,
+static cgene_status chance_of_silence(cgene_transform *whole, const cgene_piece *piece,
                                       size_t pieces, cgene_monitor *monitor, double *chance)
 {
     size_t states = whole->links.states;
@@ -29,6 +29,8 @@ static cgene_status chance_of_silence(const cgene_transform *whole, const cgene_
         sample->tolerance = lanes_all(SILENCE_TOLERANCE);
         status = BEST_KERNEL(cgene_transform_at)(&transform, sample, 1, monitor);
         *chance = fmin(sample->value.re[0], 1);
+        if (whole->history.pieces == 1)
+            whole->silence = fmin(cgene_saved_path(sample)->size * SILENCE_TOLERANCE, 1);
     }
     cgene_release(frozen);
     cgene_release(sample);
@@ -73,7 +75,7 @@ static cgene_status list_survivors(const cgene_history *history, double silence,
     return CGENE_OK;
 }
 
-cgene_status cgene_atoms_of(const cgene_transform *transform, cgene_monitor *monitor, size_t *count,
+cgene_status cgene_atoms_of(cgene_transform *transform, cgene_monitor *monitor, size_t *count,
                             double **atoms)
 {
     const cgene_history *history = &transform->history;

@@ -5,8 +5,9 @@
 #include "spectral/transform.h"
 
 /* Those from paths on which no mRNA is born or lost, as new pairs of level and mass.
- * These are all the atoms, unless translation was off at some time before it was on. */
-cgene_status cgene_atoms_of(const cgene_transform *transform, cgene_monitor *monitor, size_t *count,
+ * These are all the atoms, unless translation was off at some time before it was on. It also sets
+ * the transform's `silence`, if it can. */
+cgene_status cgene_atoms_of(cgene_transform *transform, cgene_monitor *monitor, size_t *count,
                             double **atoms);
 
 #endif

@@ -60,7 +60,7 @@ ALWAYS_INLINE complexes z_inverse(complexes a)
 ALWAYS_INLINE complexes z_turn(lanes phase)
 {
     lanes sine, cosine, zero = lanes_all(0);
-    lane_mask known = (lane_mask)(lanes_abs(phase) < 1e15);
+    lane_mask known = lanes_less(lanes_abs(phase), lanes_all(1e15));
     lanes_sincos(lanes_select(known, phase, zero), &sine, &cosine);
     return (complexes){lanes_select(known, cosine, zero), sine};
 }

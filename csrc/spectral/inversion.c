@@ -53,6 +53,7 @@ static double count_bound(const cgene_history *history)
 static cgene_status set_history(cgene_inversion *s, const cgene_history *history, bool continues)
 {
     s->transform.history = *history;
+    s->transform.silence = 1;
     s->transform.count_bound = count_bound(history);
     if (!continues) {
         forget_samples(s);
@@ -60,10 +61,12 @@ static cgene_status set_history(cgene_inversion *s, const cgene_history *history
         if (status) return status;
     }
     /* Refining stops after about a second, or later where there are many states or pieces. */
-    double step = s->transform.links.step_nanoseconds, pieces = (double)history->pieces;
+    double step = STEP_NANOSECONDS + s->transform.links.solve_nanoseconds,
+           pieces = (double)history->pieces;
     s->budget = fmin(1e9 + 5e4 * pieces * step, 6e10);
     s->transform.allowance = s->budget / FIRST_SAMPLES;
-    s->per_sample = (10 + pieces) * step;
+    s->per_sample =
+        (10 + pieces) * fmin(step, STEP_NANOSECONDS + 10 * s->transform.links.sweep_nanoseconds);
     return FREQUENCIES_TO_FILTER * s->per_sample < s->budget ? CGENE_OK : CGENE_LIMIT;
 }
 
@@ -181,7 +184,7 @@ cgene_status cgene_inversion_finish(cgene_inversion *s, cgene_outcome *outcome)
     /* Dropped detail also folds into later bands, and each band's curve is interpolated twice. */
     double rest = INTEGRATION_SHARE * s->tolerance + s->mismatch + 2 * s->interpolation +
                   s->rounding + 1e-14 * s->range.high / s->whole.period;
-    outcome->error_elsewhere = 1.3 * windows->dropped + rest;
+    outcome->error_elsewhere = 1.2 * windows->dropped + rest;
     outcome->error =
         outcome->error_elsewhere + (s->power ? RANGE_SHARE * s->tolerance : 1.2 * windows->worst);
     outcome->power = s->power;

@@ -1,7 +1,7 @@
 #include "core/memory.h"
 #include "spectral/promoter.h"
 
-static const double STEP_NANOSECONDS = 500, BLOCK_PRODUCT_NANOSECONDS = 600;
+static const double TWO_STATE_NANOSECONDS = 500, BLOCK_PRODUCT_NANOSECONDS = 600;
 
 static void mark_rates(cgene_links *links, const cgene_history *history)
 {
@@ -36,15 +36,18 @@ static double mark_fill(cgene_links *links, size_t state)
 cgene_status cgene_links_init(cgene_links *links, const cgene_history *history)
 {
     size_t states = history->piece[0].gene.states;
-    *links = (cgene_links){.states = states, .step_nanoseconds = STEP_NANOSECONDS};
+    *links = (cgene_links){.states = states,
+                           .solve_nanoseconds = states == 2 ? TWO_STATE_NANOSECONDS : 0,
+                           .sweep_nanoseconds = 40 * (double)states};
     if (states <= 2) return CGENE_OK;
     links->blocks = states + 2; /* each state's own block, and two to work in */
     links->block_of = cgene_allocate(states * states, sizeof *links->block_of);
     links->filled = cgene_allocate(states * states, sizeof *links->filled);
     if (!links->block_of || !links->filled) return CGENE_NO_MEMORY;
     mark_rates(links, history);
+    links->sweep_nanoseconds += 8 * (double)links->blocks + 0.5 * (double)(states * states);
     for (size_t state = states; state-- > 0;)
-        links->step_nanoseconds += BLOCK_PRODUCT_NANOSECONDS * mark_fill(links, state);
+        links->solve_nanoseconds += BLOCK_PRODUCT_NANOSECONDS * mark_fill(links, state);
     return CGENE_OK;
 }
 

@@ -14,6 +14,8 @@
 /* An error below this share of the tolerance is left out. */
 #define NEGLIGIBLE_SHARE 0.01
 
+#define STEP_NANOSECONDS 500 /* for all but the promoter */
+
 /* Followed in memory by v, one entry a state. */
 typedef struct {
     complexes smooth, ripple;
@@ -27,13 +29,11 @@ typedef struct {
 
 typedef struct {
     lanes omega, tolerance;
-    const cgene_radau *rule;
-    const cgene_links *links;
-    const cgene_gene *gene;
-    double least_transcription, most_transcription;
+    lanes ceiling; /* on the transform. An error in v matters at most ceiling / v times its size. */
+    cgene_stage_system system; /* with the gene in force */
+    double most_transcription;
     double count_bound; /* on the mean count, which is how much an error in u matters */
-    complexes *stages;
-    cgene_block *scratch;
+
     double nanoseconds, allowance;
     cgene_monitor *monitor;
 } cgene_march;
@@ -43,6 +43,26 @@ typedef struct {
     enum { RIPPLE_ON, RIPPLE_OFF, RIPPLE_FADING_OUT, RIPPLE_FADING_IN } kind;
     double length, steepness;
 } cgene_fade;
+
+enum { FRACTION_TERMS = 4 };
+
+/* The solution for u - 1 that does not oscillate, where 1 / (omega B w) is `slowness`. It is an
+ * incomplete gamma function, and this is its continued fraction. */
+ALWAYS_INLINE complexes cgene_smooth_part(const cgene_gene *gene, lanes slowness, int terms)
+{
+    lanes rho = gene->mrna_decay * slowness, a = gene->protein_decay * slowness,
+          down = lanes_all(-1);
+    complexes top = z_real(1), bottom = {rho + (2. * terms + 1) * a, down};
+    for (int n = terms; n > 0; n--) {
+        lanes link = -(double)n * a * (rho + (double)n * a);
+        complexes next = z_add_product((complexes){link * top.re, link * top.im},
+                                       (complexes){rho + (2. * n - 1) * a, down}, bottom);
+        top = bottom;
+        bottom = next;
+    }
+    complexes ratio = z_mul(top, z_inverse(bottom));
+    return (complexes){rho * ratio.re - 1, rho * ratio.im};
+}
 
 DECLARE_KERNEL(cgene_status, cgene_march_for, cgene_march *march, cgene_path *path, double duration,
                cgene_fade fade);

@@ -14,60 +14,115 @@ typedef struct {
 
 static void set_weights(const cgene_march *march, const cgene_path *path, step *s)
 {
-    double decay = march->gene->protein_decay, rate = march->gene->translation * path->weight;
+    double decay = march->system.gene->protein_decay,
+           rate = march->system.gene->translation * path->weight;
     for (int i = 0; i < STAGES; i += LANES) {
-        lanes r = lanes_load(march->rule->node + i) * s->h, x = decay * r, left = lanes_exp(-x);
+        lanes r = lanes_load(march->system.rule->node + i) * s->h, x = decay * r,
+              left = lanes_exp(-x);
         lanes series = 1 - x * (1. / 2 - x * (1. / 6 - x * (1. / 24 - x * (1. / 120))));
         lanes_store(s->weight + i, path->weight * left);
         lanes_store(s->gain + i,
                     decay * s->h < 0.005 ? rate * r * series : rate / decay * (1 - left));
     }
     /* The end carries the ripple's phase on, over as many as 1e12 radians. */
-    if (path->has_ripple) s->gain[STAGES - 1] = path->weight * cgene_yield(march->gene, s->h);
+    if (path->has_ripple)
+        s->gain[STAGES - 1] = path->weight * cgene_yield(march->system.gene, s->h);
+}
+
+/* Whether the first term left out of a short continued fraction is negligible. */
+static bool fraction_suffices(const cgene_march *march, double weight)
+{
+    const cgene_gene *gene = march->system.gene;
+    lanes slowness = 1 / (march->omega * (gene->translation * weight));
+    lanes rho = gene->mrna_decay * slowness, a = gene->protein_decay * slowness,
+          error = lanes_all(march->count_bound);
+    for (int n = 1; n <= FRACTION_TERMS + 1; n++) error *= (double)n * a * (rho + (double)n * a);
+    return lanes_which(lanes_less(error, 0.1 * NEGLIGIBLE_SHARE * march->tolerance) &
+                       lanes_less(rho, lanes_all(1e6))) == 15;
 }
 
 static void solve_smooth_part(const cgene_march *march, const cgene_path *path, step *s)
 {
+    if (path->has_ripple && fraction_suffices(march, s->weight[STAGES - 1])) {
+        lanes slowness = 1 / (march->omega * march->system.gene->translation);
+        for (int i = 0; i < STAGES; i++)
+            s->smooth[i] = cgene_smooth_part(march->system.gene, slowness * (1 / s->weight[i]),
+                                             FRACTION_TERMS);
+        return;
+    }
     complexes diagonal[STAGES];
     for (int i = 0; i < STAGES; i++) {
-        lanes turn = march->omega * (march->gene->translation * s->weight[i] * s->h);
-        diagonal[i] = (complexes){lanes_all(march->gene->mrna_decay * s->h), -turn};
-        s->smooth[i] = z_scale(path->smooth, march->rule->from_start[i]);
+        lanes turn = march->omega * (march->system.gene->translation * s->weight[i] * s->h);
+        diagonal[i] = (complexes){lanes_all(march->system.gene->mrna_decay * s->h), -turn};
+        s->smooth[i] = z_scale(path->smooth, march->system.rule->from_start[i]);
         s->smooth[i].im += turn;
     }
-    solve_stages((const double *)march->rule->slope, diagonal, s->smooth);
+    KERNEL(cgene_stages_solve)((const double *)march->system.rule->slope, diagonal, s->smooth);
 }
 
-static double share_of_ripple(cgene_fade fade, double gain)
+/* Returns the share of the ripple at the start of the step, and fills it in at the nodes. Those of
+ * a ramp are integrated from its slope, a Gaussian, which vectorises where erfc does not. */
+static double share_ripple(const cgene_march *march, cgene_fade fade, double gain, const step *s,
+                           double *share)
 {
-    if (fade.kind == RIPPLE_ON || fade.kind == RIPPLE_OFF) return fade.kind == RIPPLE_ON;
-    double x = fade.steepness * (2 * gain / fade.length - 1);
-    return erfc(fade.kind == RIPPLE_FADING_OUT ? x : -x) / 2;
+    bool ramp = fade.kind == RIPPLE_FADING_OUT || fade.kind == RIPPLE_FADING_IN;
+    for (int i = 0; i < STAGES; i++) share[i] = fade.kind == RIPPLE_ON;
+    if (!ramp) return share[0];
+    double sign = fade.kind == RIPPLE_FADING_IN ? 1 : -1, scale = 2 * fade.steepness / fade.length;
+    double first = erfc(sign * (fade.steepness - scale * gain)) / 2, slope[STAGES];
+    double rate = sign * scale * march->system.gene->translation * s->h / sqrt(TWO_PI / 2);
+    for (int i = 0; i < STAGES; i += LANES) {
+        lanes x = scale * (gain + lanes_load(s->gain + i)) - fade.steepness;
+        lanes_store(slope + i, rate * lanes_load(s->weight + i) * lanes_exp(-x * x));
+    }
+    for (int i = 0; i < STAGES; i++) {
+        const double *row = march->system.rule->integral[i];
+        share[i] = first + lanes_sum(lanes_load(row) * lanes_load(slope) +
+                                     lanes_load(row + LANES) * lanes_load(slope + LANES));
+    }
+    return first;
 }
 
 static void add_ripple(const cgene_march *march, const cgene_path *path, cgene_fade fade,
                        double gain, step *s)
 {
-    memcpy(s->y, s->smooth, sizeof s->y);
+    for (int i = 0; i < STAGES; i++) s->y[i] = s->smooth[i];
     s->y_before = path->smooth;
     s->ripple_after = path->ripple;
     if (!path->has_ripple) return;
-    double alive[STAGES];
+    double alive[STAGES], share[STAGES], hazard = march->system.gene->mrna_decay * s->h;
     for (int i = 0; i < STAGES; i += LANES)
-        lanes_store(alive + i, lanes_exp(lanes_load(march->rule->node + i) *
-                                         (-march->gene->mrna_decay * s->h)));
-    s->y_before = z_add_scaled(path->smooth, path->ripple, share_of_ripple(fade, gain));
+        lanes_store(alive + i, lanes_exp(lanes_load(march->system.rule->node + i) * -hazard));
+    s->y_before =
+        z_add_scaled(path->smooth, path->ripple, share_ripple(march, fade, gain, s, share));
     for (int i = fade.kind == RIPPLE_OFF ? STAGES - 1 : 0; i < STAGES; i++) {
         s->ripple_after = z_mul(z_scale(path->ripple, alive[i]), z_turn(march->omega * s->gain[i]));
-        s->y[i] = z_add_scaled(s->y[i], s->ripple_after, share_of_ripple(fade, gain + s->gain[i]));
+        s->y[i] = z_add_scaled(s->y[i], s->ripple_after, share[i]);
     }
+}
+
+static double solve_promoter(cgene_march *march, const cgene_path *path, const step *s)
+{
+    march->system.h = s->h;
+    march->system.precision = 0.1 * NEGLIGIBLE_SHARE / path->size;
+    march->system.y = s->y;
+    march->system.v = path->v;
+    return KERNEL(cgene_promoter_step)(&march->system);
 }
 
 static lanes squared_size(const cgene_march *march, const cgene_path *path)
 {
     lanes size = z_norm(path->v[0]);
-    for (size_t j = 1; j < march->gene->states; j++) size = lanes_max(size, z_norm(path->v[j]));
+    for (size_t j = 1; j < march->system.gene->states; j++)
+        size = lanes_max(size, z_norm(path->v[j]));
     return size;
+}
+
+ALWAYS_INLINE lanes squared_roughness(const cgene_radau *rule, complexes start,
+                                      const complexes *stages)
+{
+    for (int i = 0; i < STAGES; i++) start = z_add_scaled(start, stages[i], rule->roughness[i]);
+    return z_norm(start);
 }
 
 /* Errors in u are weighed heavily, but no shorter step would cure its rounding. */
@@ -89,15 +144,19 @@ ALWAYS_INLINE lanes allowance(lanes tolerance, lanes size)
 /* The squared roughness of the step as a share of what is allowed; NaN after an overflow. */
 static double strain(const cgene_march *march, const cgene_path *path, const step *s)
 {
-    const cgene_radau *rule = march->rule;
-    double counts = march->count_bound, births = march->least_transcription * s->h / (2 * STAGES);
-    lanes size = squared_size(march, path);
+    const cgene_radau *rule = march->system.rule;
+    double counts = march->count_bound,
+           births = march->system.least_transcription * s->h / (2 * STAGES);
+    lanes size = lanes_min(squared_size(march, path), march->ceiling * march->ceiling),
+          leeway = 1 / march->ceiling;
     lanes in_u = beyond_rounding(rule, path->smooth, s->smooth) * (counts * counts) +
                  beyond_rounding(rule, s->y_before, s->y) * (births * births);
     lanes worst = in_u * size / allowance(march->tolerance, lanes_sqrt(size)), total = worst;
-    for (size_t j = 0; j < march->gene->states; j++) {
-        lanes in_v = squared_roughness(rule, path->v[j], march->stages + j * STAGES) /
-                     allowance(march->tolerance, z_abs(path->v[j]));
+    for (size_t j = 0; j < march->system.gene->states; j++) {
+        lanes own = z_abs(path->v[j]),
+              tolerance = march->tolerance * lanes_max(own * leeway, lanes_all(1));
+        lanes in_v = squared_roughness(rule, path->v[j], march->system.stages + j * STAGES) /
+                     allowance(tolerance, own);
         worst = lanes_max(worst, in_v);
         total += in_v;
     }
@@ -108,22 +167,24 @@ static double strain(const cgene_march *march, const cgene_path *path, const ste
 static void accept(const cgene_march *march, cgene_path *path, const step *s)
 {
     complexes shared = z_real(1);
-    if (march->least_transcription > 0) {
+    if (march->system.least_transcription > 0) {
         complexes mean = z_real(0);
-        for (int i = 0; i < STAGES; i++) mean = z_add_scaled(mean, s->y[i], march->rule->weight[i]);
-        shared = z_exp(z_scale(mean, march->least_transcription * s->h));
+        for (int i = 0; i < STAGES; i++)
+            mean = z_add_scaled(mean, s->y[i], march->system.rule->weight[i]);
+        shared = z_exp(z_scale(mean, march->system.least_transcription * s->h));
     }
-    for (size_t j = 0; j < march->gene->states; j++)
-        path->v[j] = z_mul(march->stages[j * STAGES + STAGES - 1], shared);
+    for (size_t j = 0; j < march->system.gene->states; j++)
+        path->v[j] = z_mul(march->system.stages[j * STAGES + STAGES - 1], shared);
     path->smooth = s->smooth[STAGES - 1];
     path->ripple = s->ripple_after;
-    path->size = lanes_largest(lanes_sqrt(squared_size(march, path)) / march->tolerance);
+    path->size = lanes_largest(lanes_min(lanes_sqrt(squared_size(march, path)), march->ceiling) /
+                               march->tolerance);
 }
 
 /* Shortens `h` so as to follow the ripple, while that could matter. */
 static double follow_ripple(const cgene_march *march, const cgene_path *path, double h)
 {
-    const cgene_gene *gene = march->gene;
+    const cgene_gene *gene = march->system.gene;
     double omega = lanes_largest(march->omega), rate = gene->translation * path->weight;
     if (omega * rate * h <= RADIANS_PER_STEP) return h;
     double effect = lanes_largest(z_abs(path->ripple)) * march->most_transcription *
@@ -135,12 +196,10 @@ static double follow_ripple(const cgene_march *march, const cgene_path *path, do
 cgene_status KERNEL(cgene_march_for)(cgene_march *march, cgene_path *path, double duration,
                                      cgene_fade fade)
 {
-    const cgene_gene *gene = march->gene;
-    const double first_weight = path->weight, cost = march->links->step_nanoseconds;
+    const cgene_gene *gene = march->system.gene;
+    const double first_weight = path->weight;
     double r = 0, gain = 0;
     while (r < duration && path->size > NEGLIGIBLE_SHARE) {
-        if ((march->nanoseconds += cost) > march->allowance) return CGENE_LIMIT;
-        if (cgene_interrupted(march->monitor, cost, 0)) return CGENE_INTERRUPTED;
         double h = path->step;
         if (path->has_ripple && fade.kind != RIPPLE_OFF) h = follow_ripple(march, path, h);
         double end = r + 1.1 * h >= duration ? duration : r + h;
@@ -149,8 +208,9 @@ cgene_status KERNEL(cgene_march_for)(cgene_march *march, cgene_path *path, doubl
         set_weights(march, path, &s);
         solve_smooth_part(march, path, &s);
         add_ripple(march, path, fade, gain, &s);
-        KERNEL(cgene_promoter_step)(march->rule, march->links, gene, march->least_transcription,
-                                    s.h, s.y, path->v, march->stages, march->scratch);
+        double cost = STEP_NANOSECONDS + solve_promoter(march, path, &s);
+        if ((march->nanoseconds += cost) > march->allowance) return CGENE_LIMIT;
+        if (cgene_interrupted(march->monitor, cost, 0)) return CGENE_INTERRUPTED;
         double load = strain(march, path, &s);
         if (!(load >= 0) || s.h == 0) return CGENE_LIMIT;
         double change = 0.87 / sqrt(sqrt(sqrt(sqrt(load + 1e-16)))); /* roughness goes as h^8 */

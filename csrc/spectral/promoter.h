@@ -12,7 +12,7 @@ typedef struct {
     size_t states, blocks;
     int32_t *block_of; /* K x K; negative where there is no link */
     bool *filled;      /* K x K; false where the link is still a plain rate */
-    double step_nanoseconds;
+    double solve_nanoseconds, sweep_nanoseconds;
     bool circulates; /* the promoter may have long cycles, and so oscillate */
 } cgene_links;
 
@@ -23,9 +23,19 @@ typedef struct {
 cgene_status cgene_links_init(cgene_links *links, const cgene_history *history);
 void cgene_links_free(cgene_links *links);
 
-/* Fills stages[state * STAGES + node]. `scratch` holds links->blocks blocks. */
-DECLARE_KERNEL(void, cgene_promoter_step, const cgene_radau *rule, const cgene_links *links,
-               const cgene_gene *gene, double least_transcription, double h, const complexes *y,
-               const complexes *v, complexes *stages, cgene_block *scratch);
+typedef struct {
+    const cgene_radau *rule;
+    const cgene_links *links;
+    const cgene_gene *gene;
+    double least_transcription, spread_of_transcription;
+    double fastest_switching; /* twice the highest rate of leaving a state */
+    double h, precision;      /* the step, and the error allowed as a share of v */
+    const complexes *y, *v;
+    complexes *stages;   /* the result, [state * STAGES + node] */
+    cgene_block *blocks; /* room for links->blocks */
+} cgene_stage_system;
+
+/* Returns about how many nanoseconds it took. */
+DECLARE_KERNEL(double, cgene_promoter_step, const cgene_stage_system *system);
 
 #endif

@@ -1,18 +1,10 @@
 #include "spectral/promoter.h"
 #include "spectral/stages.h"
 
-typedef struct {
-    const cgene_radau *rule;
-    const cgene_links *links;
-    const cgene_gene *gene;
-    double least_transcription, h;
-    const complexes *y, *v;
-    complexes *stages;
-    cgene_block *blocks;
-} stage_system;
+enum { MAX_SWEEPS = 40 };
 
 /* The quieter state has real coefficients, so it is eliminated once for all four lanes. */
-static void step_two_states(const stage_system *s)
+static void step_two_states(const cgene_stage_system *s)
 {
     const double *k = s->gene->transcription;
     size_t loud = k[1] > k[0], quiet = !loud;
@@ -20,7 +12,7 @@ static void step_two_states(const stage_system *s)
     double to_quiet = s->h * s->gene->switching[loud * 2 + quiet];
     double lag[STAGES][STAGES], matrix[STAGES * STAGES];
     complexes diagonal[STAGES], gap[STAGES], *x = s->stages + loud * STAGES;
-    lag_matrix(s->rule, to_loud, lag);
+    KERNEL(cgene_stages_lag)(s->rule, to_loud, lag);
     for (int i = 0; i < STAGES; i++) {
         double pull = 0;
         for (int j = 0; j < STAGES; j++) {
@@ -31,7 +23,7 @@ static void step_two_states(const stage_system *s)
         x[i] =
             z_add_scaled(z_scale(s->v[loud], s->rule->from_start[i]), s->v[quiet], to_quiet * pull);
     }
-    solve_stages(matrix, diagonal, x);
+    KERNEL(cgene_stages_solve)(matrix, diagonal, x);
     for (int i = 0; i < STAGES; i++) gap[i] = z_sub(s->v[quiet], x[i]);
     for (int i = 0; i < STAGES; i++) {
         complexes sum = x[i];
@@ -72,15 +64,15 @@ ALWAYS_INLINE void add_product(complexes *restrict sum, const cgene_block *a, co
 
 static complexes *entries(cgene_block *block) { return (complexes *)block; }
 
-static cgene_block *link_block(const stage_system *s, size_t from, size_t to)
+static cgene_block *link_block(const cgene_stage_system *s, size_t from, size_t to)
 {
     int32_t index = s->links->block_of[from * s->links->states + to];
     return index < 0 ? NULL : s->blocks + index;
 }
 
 /* sum += link(from, to) x. A link that is still a plain rate needs no block product. */
-ALWAYS_INLINE void add_through_link(const stage_system *s, size_t from, size_t to, complexes *sum,
-                                    const complexes *x, int columns)
+ALWAYS_INLINE void add_through_link(const cgene_stage_system *s, size_t from, size_t to,
+                                    complexes *sum, const complexes *x, int columns)
 {
     size_t at = from * s->links->states + to;
     double rate = s->h * s->gene->switching[at];
@@ -92,7 +84,7 @@ ALWAYS_INLINE void add_through_link(const stage_system *s, size_t from, size_t t
 
 /* A state's own block leaves out the rates of leaving it. They come back as the sum of its links,
  * so nothing cancels however fast the switching. */
-static void set_up(const stage_system *s, size_t state)
+static void set_up(const cgene_stage_system *s, size_t state)
 {
     size_t states = s->links->states;
     double births = s->h * (s->gene->transcription[state] - s->least_transcription);
@@ -112,7 +104,7 @@ static void set_up(const stage_system *s, size_t state)
 
 /* Writes `state` in terms of the lower states: its stages become the constant, and its links to
  * them the coefficients. */
-static void isolate(const stage_system *s, size_t state)
+static void isolate(const cgene_stage_system *s, size_t state)
 {
     size_t states = s->links->states;
     cgene_block *own = s->blocks + state, *inverse = s->blocks + states, *before = inverse + 1;
@@ -143,7 +135,7 @@ static void isolate(const stage_system *s, size_t state)
     }
 }
 
-static void substitute(const stage_system *s, size_t state, size_t from)
+static void substitute(const cgene_stage_system *s, size_t state, size_t from)
 {
     add_through_link(s, from, state, s->stages + from * STAGES, s->stages + state * STAGES, 1);
     add_through_link(s, from, state, entries(s->blocks + from), entries(s->blocks + state), STAGES);
@@ -155,7 +147,7 @@ static void substitute(const stage_system *s, size_t state, size_t from)
     }
 }
 
-static void step_many_states(const stage_system *s)
+static void step_many_states(const cgene_stage_system *s)
 {
     size_t states = s->links->states;
     for (size_t state = 0; state < states; state++) set_up(s, state);
@@ -171,16 +163,57 @@ static void step_many_states(const stage_system *s)
         }
 }
 
-void KERNEL(cgene_promoter_step)(const cgene_radau *rule, const cgene_links *links,
-                                 const cgene_gene *gene, double least_transcription, double h,
-                                 const complexes *y, const complexes *v, complexes *stages,
-                                 cgene_block *scratch)
+/* ---- A step that is not stiff: Gauss-Seidel sweeps over the states ---- */
+
+static void sweep(const cgene_stage_system *s, size_t state)
 {
-    stage_system system = {rule, links, gene, least_transcription, h, y, v, stages, scratch};
-    if (gene->states == 1)
-        for (int i = 0; i < STAGES; i++) stages[i] = v[0];
-    else if (gene->states == 2)
-        step_two_states(&system);
-    else
-        step_many_states(&system);
+    size_t states = s->gene->states;
+    const double *rates = s->gene->switching + state * states;
+    double births = s->h * (s->gene->transcription[state] - s->least_transcription);
+    complexes *x = s->stages + state * STAGES, change[STAGES];
+    for (int i = 0; i < STAGES; i++)
+        change[i] = births ? z_mul(z_scale(s->y[i], births), x[i]) : z_real(0);
+    for (size_t to = 0; to < states; to++) {
+        if (rates[to] == 0) continue;
+        for (int i = 0; i < STAGES; i++)
+            change[i] =
+                z_add_scaled(change[i], z_sub(s->stages[to * STAGES + i], x[i]), s->h * rates[to]);
+    }
+    for (int first = 0; first < STAGES; first += 4) { /* four sums at a time fill the pipeline */
+        complexes sum[4] = {s->v[state], s->v[state], s->v[state], s->v[state]};
+        for (int j = 0; j < STAGES; j++)
+            for (int i = 0; i < 4; i++)
+                sum[i] = z_add_scaled(sum[i], change[j], s->rule->integral[first + i][j]);
+        for (int i = 0; i < 4; i++) x[first + i] = sum[i];
+    }
+}
+
+/* Each sweep adds a term of a series like that of exp(h rate). Zero if that is too many. */
+static int sweeps_needed(const cgene_stage_system *s)
+{
+    lanes size = z_norm(s->y[0]);
+    for (int i = 1; i < STAGES; i++) size = lanes_max(size, z_norm(s->y[i]));
+    double growth =
+        s->h * (s->fastest_switching + s->spread_of_transcription * sqrt(lanes_largest(size)));
+    double term = growth;
+    for (int sweeps = 1;
+         sweeps <= MAX_SWEEPS && sweeps * s->links->sweep_nanoseconds < s->links->solve_nanoseconds;
+         sweeps++)
+        if ((term *= growth / (sweeps < STAGES ? sweeps + 1 : STAGES)) < s->precision)
+            return sweeps;
+    return 0;
+}
+
+double KERNEL(cgene_promoter_step)(const cgene_stage_system *s)
+{
+    size_t states = s->gene->states;
+    int sweeps = sweeps_needed(s);
+    if (sweeps || states == 1) {
+        for (size_t i = 0; i < states * STAGES; i++) s->stages[i] = s->v[i / STAGES];
+        for (int round = 0; round < sweeps; round++)
+            for (size_t state = states; state-- > 0;) sweep(s, state);
+        return sweeps * s->links->sweep_nanoseconds;
+    }
+    (states == 2 ? step_two_states : step_many_states)(s);
+    return s->links->solve_nanoseconds;
 }

@@ -1,5 +1,7 @@
 #include "spectral/radau.h"
 
+#include <string.h>
+
 /* The zeros of P8 - P7 (Legendre) moved to [0, 1], and their quadrature weights. */
 static const double nodes[STAGES] = {
     0.022479386438712497, 0.11467905316090424, 0.26578982278458946, 0.45284637366944464,
@@ -15,6 +17,22 @@ static double barycentric(double point)
     for (int j = 0; j < STAGES; j++)
         if (nodes[j] != point) product *= point - nodes[j];
     return 1 / product;
+}
+
+static void invert_slope(cgene_radau *rule)
+{
+    double (*a)[STAGES] = memcpy(rule->integral, rule->slope, sizeof rule->slope);
+    for (int k = 0; k < STAGES; k++) {
+        double inverse = 1 / a[k][k];
+        a[k][k] = 1;
+        for (int j = 0; j < STAGES; j++) a[k][j] *= inverse;
+        for (int i = 0; i < STAGES; i++) {
+            if (i == k) continue;
+            double factor = a[i][k];
+            a[i][k] = 0;
+            for (int j = 0; j < STAGES; j++) a[i][j] -= factor * a[k][j];
+        }
+    }
 }
 
 void cgene_radau_init(cgene_radau *rule)
@@ -33,4 +51,5 @@ void cgene_radau_init(cgene_radau *rule)
         }
         rule->slope[i][i] = diagonal;
     }
+    invert_slope(rule);
 }

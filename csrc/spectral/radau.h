@@ -10,6 +10,7 @@ enum { STAGES = 8 };
 typedef struct {
     double node[STAGES], weight[STAGES];
     double slope[STAGES][STAGES], from_start[STAGES];
+    double integral[STAGES][STAGES]; /* the inverse of slope: X = x0 + h integral f(X) */
     /* x0 + roughness . X is how far the nodes alone miss x0. The step's error is near its square.
      */
     double roughness[STAGES];

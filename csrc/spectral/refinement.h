@@ -8,10 +8,10 @@
 #include "spectral/pole.h"
 
 /* Shares of the tolerance. */
-#define UNRESOLVED_SHARE 0.35
-#define INTEGRATION_SHARE 0.15
-#define RANGE_SHARE 0.1
-#define INTERPOLATION_SHARE 0.05
+#define UNRESOLVED_SHARE 0.5
+#define INTEGRATION_SHARE 0.14
+#define RANGE_SHARE 0.06
+#define INTERPOLATION_SHARE 0.04
 
 #define TIGHTEST_TOLERANCE 1e-12
 /* The square of a frequency has to fit in a double. */

@@ -20,13 +20,20 @@ typedef struct {
     double count_bound; /* on the mean count at any time, and at least 1 */
     size_t atoms;
     const double *atom; /* pairs of level and mass, which are taken out of the transform */
-    bool without_mrna;  /* u starts at 0, not 1: only cells that end with no mRNA count */
-    double allowance;   /* nanoseconds for one sample */
+    double
+        silence; /* bounds the chance of no birth in a history of one piece, from any state; or 1 */
+    bool without_mrna; /* u starts at 0, not 1: only cells that end with no mRNA count */
+    double allowance;  /* nanoseconds for one sample */
 } cgene_transform;
 
 static inline size_t cgene_path_size(size_t states)
 {
     return sizeof(cgene_path) + states * sizeof(complexes);
+}
+
+static inline cgene_path *cgene_saved_path(cgene_sample *sample)
+{
+    return (cgene_path *)(sample + 1);
 }
 
 static inline size_t cgene_sample_size(size_t states)

@@ -5,6 +5,7 @@
 #include "spectral/transform.h"
 
 #include "core/experiment.h"
+#include "core/gene.h"
 #include "core/memory.h"
 #include "spectral/panels.h"
 
@@ -20,22 +21,13 @@ static void merge_ripple(cgene_path *path)
     path->has_ripple = path->faded = false;
 }
 
-/* The solution for u that does not oscillate is an incomplete gamma function; this is its continued
- * fraction. An error in it only leaves a little ripple in the smooth part, where it is integrated.
- */
+/* An error in the smooth part only leaves a little ripple in it, which is then integrated. */
 static void split_ripple(const cgene_march *march, cgene_path *path)
 {
-    lanes speed = march->omega * (march->gene->translation * path->weight);
-    lanes rho = march->gene->mrna_decay / speed, a = march->gene->protein_decay / speed;
-    complexes tail = z_real(0);
-    int terms = 3 + (int)fmin(40 * lanes_largest(a), 20);
-    for (int n = terms; n > 0; n--) {
-        complexes inverse = z_inverse((complexes){rho + (2. * n + 1) * a - tail.re, -1 - tail.im});
-        lanes top = (double)n * a * (rho + (double)n * a);
-        tail = (complexes){top * inverse.re, top * inverse.im};
-    }
-    complexes inverse = z_inverse((complexes){rho + a - tail.re, -1 - tail.im});
-    complexes smooth = {rho * inverse.re - 1, rho * inverse.im};
+    const cgene_gene *gene = march->system.gene;
+    lanes slowness = 1 / (march->omega * (gene->translation * path->weight));
+    int terms = FRACTION_TERMS + (int)fmin(40 * gene->protein_decay * lanes_largest(slowness), 20);
+    complexes smooth = cgene_smooth_part(gene, slowness, terms);
     path->ripple = z_sub(path->smooth, smooth);
     path->smooth = smooth;
     path->has_ripple = true;
@@ -46,13 +38,15 @@ static cgene_fade design_fade(const cgene_march *march, const cgene_path *path, 
                               lanes time, double alive)
 {
     lanes size = z_abs(path->v[0]);
-    for (size_t j = 1; j < march->gene->states; j++) size = lanes_max(size, z_abs(path->v[j]));
-    lanes effect = march->most_transcription * alive * time * z_abs(path->ripple) * size;
+    for (size_t j = 1; j < march->system.gene->states; j++)
+        size = lanes_max(size, z_abs(path->v[j]));
+    lanes effect = march->most_transcription * alive * time * z_abs(path->ripple) *
+                   lanes_min(size, march->ceiling);
     lanes excess = lanes_min(effect / (NEGLIGIBLE_SHARE * march->tolerance), lanes_all(1e300));
     lanes digits = lanes_log(lanes_max(excess, lanes_all(1)));
     /* A promoter that goes round a long cycle has weakly damped frequencies of its own. */
-    if (march->links->circulates && march->gene->states > 3)
-        digits *= 1 + (double)march->gene->states / 6;
+    if (march->system.links->circulates && march->system.gene->states > 3)
+        digits *= 1 + (double)march->system.gene->states / 6;
     double steepness = sqrt(lanes_largest(digits));
     return (cgene_fade){kind, 4 * steepness * lanes_largest(lanes_sqrt(digits) / march->omega),
                         steepness};
@@ -69,7 +63,7 @@ static double time_to_gain(const cgene_gene *gene, double weight, double gain)
 static double design_fade_in(const cgene_march *march, const cgene_path *path, double left,
                              double lead, cgene_fade *fade)
 {
-    const cgene_gene *gene = march->gene;
+    const cgene_gene *gene = march->system.gene;
     double last_weight = path->weight * cgene_survival(gene->protein_decay, left);
     lanes time = lanes_min(2 / (march->omega * (gene->translation * last_weight)),
                            lanes_all(fmin(left, 1 / gene->mrna_decay)));
@@ -86,9 +80,9 @@ static double design_fade_in(const cgene_march *march, const cgene_path *path, d
 /* A first step on the scale of what changes fastest. */
 static void restart_steps(const cgene_march *march, cgene_path *path)
 {
-    const cgene_gene *gene = march->gene;
+    const cgene_gene *gene = march->system.gene;
     double speed = lanes_largest(march->omega) * gene->translation * path->weight;
-    double births = march->most_transcription - march->least_transcription;
+    double births = march->system.spread_of_transcription;
     double rate = gene->mrna_decay + gene->protein_decay;
     rate +=
         path->faded
@@ -102,7 +96,7 @@ static void restart_steps(const cgene_march *march, cgene_path *path)
 /* Fades the ripple out if that saves steps. */
 static cgene_status fade_out(cgene_march *march, cgene_path *path, double end)
 {
-    const cgene_gene *gene = march->gene;
+    const cgene_gene *gene = march->system.gene;
     double left = end - path->elapsed, gain = path->weight * cgene_yield(gene, left);
     double speed = least_omega(march) * gene->translation * path->weight;
     if (lanes_largest(march->omega) * gain < RADIANS_TO_SPLIT || !(speed > 0)) return CGENE_OK;
@@ -140,10 +134,10 @@ static cgene_status cross(cgene_march *march, cgene_path *path, double end, cgen
             status = KERNEL(cgene_march_for)(march, path, left - last, OFF);
         }
     }
-    if (saved) memcpy(saved, path, cgene_path_size(march->gene->states));
+    if (saved) memcpy(saved, path, cgene_path_size(march->system.gene->states));
     if (!status && last > 0) {
-        in.length = path->weight * cgene_yield(march->gene, last);
-        path->step = time_to_gain(march->gene, path->weight, in.length / 4);
+        in.length = path->weight * cgene_yield(march->system.gene, last);
+        path->step = time_to_gain(march->system.gene, path->weight, in.length / 4);
         status = KERNEL(cgene_march_for)(march, path, last, in);
     }
     merge_ripple(path);
@@ -154,7 +148,7 @@ static cgene_status cross(cgene_march *march, cgene_path *path, double end, cgen
 /* How far back a steady start must be followed before what is older cannot matter. */
 static double horizon(const cgene_march *march, const cgene_path *path)
 {
-    const cgene_gene *gene = march->gene;
+    const cgene_gene *gene = march->system.gene;
     double speed = lanes_largest(march->omega) * gene->translation * path->weight;
     double rate = speed > 0 ? fmin(gene->mrna_decay, gene->protein_decay) : gene->mrna_decay;
     double effect = march->count_bound * path->size / NEGLIGIBLE_SHARE, r = 1 / rate;
@@ -168,7 +162,7 @@ static cgene_status follow_piece(cgene_march *march, cgene_path *path, double du
 {
     if (isinf(duration)) return cross(march, path, horizon(march, path), NULL);
     /* Times counted back from so far off would round away where the ripple has to fade in. */
-    const cgene_gene *gene = march->gene;
+    const cgene_gene *gene = march->system.gene;
     if (duration * fmin(gene->mrna_decay, gene->protein_decay) > 1e9) {
         double recent = horizon(march, path);
         cgene_status status = cross(march, path, recent, NULL);
@@ -179,18 +173,23 @@ static cgene_status follow_piece(cgene_march *march, cgene_path *path, double du
 
 static void enter(cgene_march *march, const cgene_gene *gene)
 {
-    march->gene = gene;
-    march->least_transcription = march->most_transcription = cgene_gene_top_transcription(gene);
-    for (size_t j = 0; j < gene->states; j++)
-        if (gene->transcription[j] < march->least_transcription)
-            march->least_transcription = gene->transcription[j];
+    cgene_stage_system *system = &march->system;
+    system->gene = gene;
+    system->least_transcription = march->most_transcription = cgene_gene_top_transcription(gene);
+    system->fastest_switching = 0;
+    for (size_t j = 0; j < gene->states; j++) {
+        system->least_transcription = fmin(system->least_transcription, gene->transcription[j]);
+        system->fastest_switching =
+            fmax(system->fastest_switching, 2 * cgene_gene_leaving_rate(gene, j));
+    }
+    system->spread_of_transcription = march->most_transcription - system->least_transcription;
 }
 
 static complexes average_over_start(cgene_march *march, const cgene_history *history,
                                     const cgene_path *path)
 {
     complexes value = z_real(0), table = z_real(0), u = z_shift(path->smooth, 1);
-    for (size_t j = 0; j < march->gene->states; j++)
+    for (size_t j = 0; j < march->system.gene->states; j++)
         value = z_add_scaled(value, path->v[j], history->occupancy[j]);
     size_t counts = history->counts;
     double until_lost =
@@ -201,6 +200,19 @@ static complexes average_over_start(cgene_march *march, const cgene_history *his
     for (uint64_t power = (uint64_t)history->first_count; power; power >>= 1, u = z_mul(u, u))
         if (power & 1) value = z_mul(value, u);
     return z_mul(z_mul(value, table), z_exp(z_scale(path->smooth, history->poisson)));
+}
+
+/* Where all but a share of births scramble the phase, little more than silent cells are left in the
+ * transform: by Jensen's inequality at most silence^(1 - share), and what the ripple adds. */
+static lanes ceiling(const cgene_march *march, const cgene_transform *transform)
+{
+    if (!(transform->silence < 1)) return lanes_all(1);
+    const cgene_gene *gene = march->system.gene;
+    double weight = cgene_survival(gene->protein_decay, transform->history.piece->duration);
+    lanes slowness = 1 / (march->omega * (gene->translation * weight) + 1e-300);
+    double exponent = log(fmax(transform->silence, 1e-14));
+    lanes excess = (4 * march->most_transcription - exponent * gene->mrna_decay) * slowness;
+    return lanes_exp(lanes_min(exponent + excess, lanes_all(0)));
 }
 
 /* Whether there is still room to fade the ripple in before `end`. */
@@ -217,11 +229,12 @@ static cgene_status evaluate(const cgene_transform *transform, cgene_march *marc
 {
     const cgene_history *history = &transform->history;
     size_t states = transform->links.states;
-    cgene_path *saved = (cgene_path *)(sample + 1);
+    cgene_path *saved = cgene_saved_path(sample);
     march->omega = sample->omega;
     march->tolerance = sample->tolerance;
     march->nanoseconds = 10. * (double)transform->atoms + 50. * (double)history->panels;
     enter(march, &history->piece[0].gene);
+    march->ceiling = ceiling(march, transform);
     if (can_resume(march, saved, history->piece[0].duration)) {
         memcpy(path, saved, cgene_path_size(states));
     } else {
@@ -256,19 +269,19 @@ cgene_status KERNEL(cgene_transform_at)(const cgene_transform *transform, void *
                                         size_t count, cgene_monitor *monitor)
 {
     size_t states = transform->links.states;
-    cgene_march march = {.rule = &transform->rule,
-                         .links = &transform->links,
+    cgene_march march = {.system = {.rule = &transform->rule, .links = &transform->links},
                          .allowance = transform->allowance,
                          .monitor = monitor};
     march.count_bound = transform->count_bound;
-    march.stages = cgene_allocate(states * STAGES, sizeof *march.stages);
-    march.scratch = cgene_allocate(transform->links.blocks, sizeof *march.scratch);
+    march.system.stages = cgene_allocate(states * STAGES, sizeof *march.system.stages);
+    march.system.blocks = cgene_allocate(transform->links.blocks, sizeof *march.system.blocks);
     cgene_path *path = cgene_allocate(1, cgene_path_size(states));
-    cgene_status status = march.stages && march.scratch && path ? CGENE_OK : CGENE_NO_MEMORY;
+    cgene_status status =
+        march.system.stages && march.system.blocks && path ? CGENE_OK : CGENE_NO_MEMORY;
     for (size_t i = 0; i < count && !status; i++)
         status = evaluate(transform, &march, cgene_sample_at(samples, states, i), path);
-    cgene_release(march.stages);
-    cgene_release(march.scratch);
+    cgene_release(march.system.stages);
+    cgene_release(march.system.blocks);
     cgene_release(path);
     return status;
 }
