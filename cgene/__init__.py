@@ -13,7 +13,9 @@ from cgene._cells import Cells
 from cgene._embedding import get_include, get_library_dir
 from cgene._errors import AccuracyWarning, LimitError
 from cgene._files.counts import read_counts
-from cgene._fitting.api import fit, fit_genes, likelihood_ratio_test, log_likelihood
+from cgene._fitting.api import fit, likelihood_ratio_test
+from cgene._fitting.genome import fit_genes
+from cgene._fitting.likelihood import log_likelihood
 from cgene._fitting.result import Fit
 from cgene._fitting.snapshots import Snapshot
 from cgene._genes import Gene, Telegraph

@@ -4,9 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any, overload
 
-from numpy.typing import ArrayLike
-
-from cgene._checks import Floats
+from numpy.typing import ArrayLike, NDArray
 from cgene._results.protein import ProteinDistribution
 from cgene._schedule import Model, as_schedule
 from cgene._starts import Start, as_start
@@ -29,7 +27,7 @@ def protein_distribution(
 @overload
 def protein_distribution(
     model: Model,
-    t: Sequence[float] | Floats,
+    t: Sequence[float] | NDArray[Any],
     initial: Start | None = ...,
     *,
     solver: ProteinSolver | None = ...,

@@ -13,6 +13,7 @@ from exact_protein import (
     cdf_of_deaths_alone,
     laplace_transform,
 )
+from matplotlib.figure import Figure
 from scipy import integrate, linalg, stats
 from support import PAPER_START, SLOW_SWITCH, THREE_STATES, for_each, reference
 
@@ -200,6 +201,8 @@ def test_what_cannot_be_resolved_is_said_with_its_place():
     with pytest.warns(cgene.AccuracyWarning, match="only beside .* sharp") as caught:
         result = protein_distribution(fleeting)
     assert result.error > 1e-6 and caught[0].filename == __file__
+    power = (5 - math.sqrt(13)) / 2 / 50  # the pole at zero is resolved all the same
+    assert result.cdf(1e-200) == pytest.approx(result.cdf(1e-100) * 1e-100**power, abs=1e-6)
     counts = cgene.mrna_distribution(fleeting)
     assert result.cdf([0.5, 1.5, 2.5]) == pytest.approx(counts.cdf([0, 1, 2]), abs=0.01)
 
@@ -214,6 +217,14 @@ def test_a_schedule_applies_its_pieces_in_order():
     pulse = Telegraph(3, 1, 40, 1, mrna_decay=2, translation=1, protein_decay=0.1)
     result = protein_distribution(Schedule({0: BURSTY, 2: pulse, 4: BURSTY}), 5, Initial(1, 2))
     assert_matches_scipy(result, [(BURSTY, 2), (pulse, 2), (BURSTY, 1)], [0, 1], 2)
+
+
+def test_a_lattice_blurred_by_later_protein_costs_no_accuracy():
+    old = Telegraph(0.3, 2, 1, mrna_decay=2, translation=0.5, protein_decay=0.7)
+    new = Telegraph(0.5, 3, 12, 0.8, translation=10, protein_decay=2.5)
+    result = protein_distribution(new, 4, SteadyState(old))
+    assert result.error < 1e-6
+    assert_has_its_moments(result, 1e-4)
 
 
 def test_a_steady_start_keeps_its_correlations():
@@ -332,6 +343,14 @@ def test_results_sample_plot_and_pickle():
     assert np.isnan([result.cdf(math.nan), result.ppf(1.5)]).all()
     with pytest.raises(ValueError, match="Transfer"):
         result.joint_histogram([0, 1])
+
+
+def test_a_density_with_a_pole_is_drawn_at_a_useful_height():
+    result = protein_distribution(Telegraph(0.5, 2, 10, translation=4, protein_decay=2))
+    ax = result.plot(Figure().subplots())
+    levels, density = ax.lines[0].get_data()
+    assert density.sum() * (levels[1] - levels[0]) == pytest.approx(1, abs=1e-3)
+    assert ax.get_ylim()[0] == 0 and ax.get_ylim()[1] < 10
 
 
 def test_a_stable_protein_has_no_steady_state():

@@ -8,8 +8,6 @@ from numpy.typing import ArrayLike
 
 from cgene._fitting import snapshots
 from cgene._fitting.general import GeneralProblem
-from cgene._fitting.genome import fit_genes as fit_genes
-from cgene._fitting.likelihood import log_likelihood as log_likelihood
 from cgene._fitting.problem import TestResult
 from cgene._fitting.profiles import Profile, least_joint_drop
 from cgene._fitting.protocol import Protocol

@@ -6,7 +6,7 @@ from cgene._starts import CountLaw
 
 Curve: TypeAlias = tuple[Floats, float]  # rows and power, as in law.h
 Table: TypeAlias = tuple[Curve, Floats, Floats]  # and shifts and atoms
-Trouble: TypeAlias = tuple[int, float, float, float, float]  # the end of cgene_outcome
+Trouble: TypeAlias = tuple[int, float, float, float, float]  # cgene_trouble; the error elsewhere
 
 PANEL_SHAPE: tuple[int, int]
 

@@ -35,11 +35,16 @@ cdef extern from "spectral/inversion.h" nogil:
         const double *atom
         bint continues, more_follow
 
+    ctypedef struct cgene_trouble:
+        size_t windows
+        double first_level, last_level, total_width
+
     ctypedef struct cgene_outcome:
-        size_t rows, atoms, windows
+        size_t rows, atoms
+        cgene_trouble trouble
         const cgene_row *row
         const double *atom
-        double power, error, first_level, last_level, total_width, error_elsewhere
+        double power, error, error_elsewhere
 
     cgene_inversion *cgene_inversion_new(double tolerance)
     void cgene_inversion_free(cgene_inversion *)
@@ -158,7 +163,8 @@ cdef class Inversion:
         cdef cgene_outcome out
         check(cgene_inversion_finish(self.state, &out))
         rows = copy_of(out.row, out.rows, sizeof(cgene_row) // sizeof(double))
-        trouble = out.windows, out.first_level, out.last_level, out.total_width, out.error_elsewhere
+        cdef cgene_trouble at = out.trouble
+        trouble = at.windows, at.first_level, at.last_level, at.total_width, out.error_elsewhere
         return (rows, out.power), copy_of(out.atom, out.atoms, 2), out.error, trouble
 
 

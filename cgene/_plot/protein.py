@@ -12,10 +12,13 @@ _SMALLEST_ATOM_SHOWN = 0.02
 
 
 def draw_density(
-    ax: "Axes | None", levels: Floats, density: Floats, atoms: Floats, **style: Any
+    ax: "Axes | None", edges: Floats, density: Floats, atoms: Floats, **style: Any
 ) -> "Axes":
     ax = labelled_axes(ax, "protein level", "probability density")
-    (line,) = ax.plot(levels, density, **style)
+    (line,) = ax.plot((edges[1:] + edges[:-1]) / 2, density, **style)
+    line.sticky_edges.y.append(0)  # the axis starts at zero, yet still grows with later plots
+    ax.update_datalim([(edges[0], 0)])
+    ax.autoscale_view()
     # A probability is no density, so stems use the height of the axes as their scale.
     placing: dict[str, Any] = {"color": line.get_color(), "transform": ax.get_xaxis_transform()}
     for level, mass in atoms[atoms[:, 1] >= _SMALLEST_ATOM_SHOWN]:

@@ -54,9 +54,15 @@ class ProteinDistribution(Distribution):
         from cgene._plot.protein import draw_density
 
         low, high = self._ppf(np.array([1e-4, 1 - 1e-4]) * (1 - self.lost_mass))
-        levels = np.linspace(low, high, 600)
+        edges, atoms = np.linspace(low, high, 401 if high > low else 1), self.atoms
         style = {"label": self._when()} | style
-        return draw_density(ax, levels, self._pdf(levels), self.atoms, **style)
+        return draw_density(ax, edges, self._mean_density(edges), atoms, **style)
+
+    def _mean_density(self, edges: Floats) -> Floats:
+        """The mean of `pdf` between edges, which unlike `pdf` is finite at a pole."""
+        levels, masses = self.atoms.T
+        in_atoms = np.append(0, masses.cumsum())[np.searchsorted(levels, edges, side="right")]
+        return np.maximum(np.diff(self._cdf(edges) - in_atoms), 0) / np.diff(edges)
 
     @abstractmethod
     def _pdf(self, x: Floats) -> Floats: ...

@@ -54,6 +54,7 @@ static cgene_status set_history(cgene_inversion *s, const cgene_history *history
 {
     s->transform.history = *history;
     s->transform.silence = 1;
+    s->transform.furthest = INFINITY;
     s->transform.count_bound = count_bound(history);
     if (!continues) {
         forget_samples(s);
@@ -83,11 +84,7 @@ static cgene_status set_atoms(cgene_inversion *s, cgene_monitor *monitor)
     s->transform.atoms = target->atoms;
     s->transform.atom = target->atom;
     s->mass = 1;
-    s->atom_moment = 0;
-    for (size_t i = 0; i < target->atoms; i++) {
-        s->mass -= target->atom[2 * i + 1];
-        s->atom_moment += target->atom[2 * i] * target->atom[2 * i + 1];
-    }
+    for (size_t i = 0; i < target->atoms; i++) s->mass -= target->atom[2 * i + 1];
     return CGENE_OK;
 }
 
@@ -97,7 +94,8 @@ cgene_status cgene_inversion_begin(cgene_inversion *s, const cgene_history *hist
     s->target = *target;
     s->spent = s->mismatch = s->interpolation = s->rounding = 0;
     s->samples_used = s->curve.count = s->windows.count = 0;
-    s->windows.worst = s->windows.dropped = 0;
+    s->windows.dropped = 0;
+    s->trouble = (cgene_trouble){0};
     s->depth = 0;
     s->pole.count = 0;
     s->power = 0;
@@ -105,7 +103,7 @@ cgene_status cgene_inversion_begin(cgene_inversion *s, const cgene_history *hist
     cgene_status status = set_history(s, history, target->continues);
     if (!status) status = set_atoms(s, monitor);
     if (status || s->mass < RANGE_SHARE * s->tolerance) return status;
-    cgene_lattices_find(&s->lattices, history);
+    cgene_lattices_find(&s->lattices, history, s->transform.count_bound);
     /* The tails of a gamma law with these moments. The probes tell if that is too little. */
     double digits = log(30 / s->tolerance), spread = sqrt(2 * digits) * target->deviation;
     double high = target->mean + spread;
@@ -163,8 +161,7 @@ static void finish_without_curve(const cgene_inversion *s, cgene_outcome *outcom
     outcome->error_elsewhere = atoms == 1 && mass == 0 ? 0 : TIGHTEST_TOLERANCE;
     outcome->error = fmin(fabs(mass) + outcome->error_elsewhere, 1);
     if (mass <= 0) return;
-    outcome->windows = 1;
-    outcome->last_level = outcome->total_width = top;
+    outcome->trouble = (cgene_trouble){.windows = 1, .last_level = top, .total_width = top};
     outcome->rows = 2;
     s->rows[1] = (cgene_row){.level = top, .value = mass};
     for (int i = 0; i < 5; i++) s->rows->rise[i] = mass * (i + 1) / 5;
@@ -180,24 +177,17 @@ cgene_status cgene_inversion_finish(cgene_inversion *s, cgene_outcome *outcome)
         finish_without_curve(s, outcome);
         return CGENE_OK;
     }
-    const cgene_windows *windows = &s->windows;
+    double lowest = s->power ? s->windows.window->high : 0;
+    if (!s->power) cgene_refinement_give_up(s, 0);
     /* Dropped detail also folds into later bands, and each band's curve is interpolated twice. */
-    double rest = INTEGRATION_SHARE * s->tolerance + s->mismatch + 2 * s->interpolation +
-                  s->rounding + 1e-14 * s->range.high / s->whole.period;
-    outcome->error_elsewhere = 1.2 * windows->dropped + rest;
-    outcome->error =
-        outcome->error_elsewhere + (s->power ? RANGE_SHARE * s->tolerance : 1.2 * windows->worst);
+    outcome->error_elsewhere = 1.2 * s->windows.dropped + 2 * s->interpolation + s->mismatch +
+                               s->rounding + 1e-14 * s->range.high / s->whole.period +
+                               (INTEGRATION_SHARE + (s->power ? RANGE_SHARE : 0)) * s->tolerance;
+    outcome->error = outcome->error_elsewhere + 1.2 * s->trouble.peak;
+    outcome->trouble = s->trouble;
     outcome->power = s->power;
-    outcome->rows = cgene_curve_finish(&s->curve, s->power ? windows->window->high : 0, s->mass,
-                                       s->rows, &outcome->error);
+    outcome->rows = cgene_curve_finish(&s->curve, lowest, s->mass, s->rows, &outcome->error);
     if (!isfinite(outcome->error)) return CGENE_LIMIT;
     outcome->error = fmin(outcome->error, 1);
-    outcome->windows = s->power ? 0 : windows->count;
-    for (size_t i = 0; i < outcome->windows; i++) {
-        double low = fmax(windows->window[i].low, 0), high = fmax(windows->window[i].high, 0);
-        if (i == 0) outcome->first_level = low;
-        outcome->last_level = high;
-        outcome->total_width += high - low;
-    }
     return CGENE_OK;
 }

@@ -25,15 +25,20 @@ typedef struct {
     bool more_follow; /* later times will reuse the frequencies, so leave them room */
 } cgene_target;
 
+/* The windows that could not be resolved. */
+typedef struct {
+    size_t windows;
+    double first_level, last_level, total_width, peak;
+} cgene_trouble;
+
 typedef struct {
     size_t rows, atoms;
     const cgene_row *row; /* these two last until the next begin */
     const double *atom;
     double power; /* as in cgene_law */
     double error;
-    /* If the tolerance was missed: the levels at fault, and the error everywhere else. */
-    size_t windows;
-    double first_level, last_level, total_width, error_elsewhere;
+    cgene_trouble trouble;
+    double error_elsewhere;
 } cgene_outcome;
 
 cgene_inversion *cgene_inversion_new(double tolerance);

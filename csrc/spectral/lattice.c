@@ -60,12 +60,13 @@ static double smoothing_by_initial_level(const cgene_history *history, double sp
     return lanes_largest(z_abs(value));
 }
 
-void cgene_lattices_find(cgene_lattices *lattices, const cgene_history *history)
+void cgene_lattices_find(cgene_lattices *lattices, const cgene_history *history, double count_bound)
 {
     stretch found[MAX_STRETCHES];
     size_t count = find_stretches(history, found);
     bool level_tells_count = count < MAX_STRETCHES && !history->panels;
     lattices->count = 0;
+    lattices->points = count_bound;
     for (size_t i = 0; i < count; i++) {
         if (found[i].hazard > HIDDEN) continue;
         struct cgene_lattice lattice = {found[i].spacing, exp(-found[i].hazard),
@@ -84,6 +85,8 @@ void cgene_lattices_mark(const cgene_lattices *lattices, double reach, cgene_cur
 {
     for (const struct cgene_lattice *it = lattices->lattice;
          it < lattices->lattice + lattices->count; it++) {
+        /* Until its whole width is resolved, a lattice passes for one sharp peak, and is seen. */
+        if (reach * it->spacing * lattices->points < 4) continue;
         /* Once a band spans four harmonics, one is always near its edge and speaks for itself. */
         if (reach * it->spacing >= 4 * TWO_PI) continue;
         for (cgene_knot *knot = curve->knot; knot < curve->knot + curve->count; knot++) {

@@ -11,6 +11,7 @@ enum { MAX_STRETCHES = 32 };
 
 typedef struct {
     size_t count;
+    double points; /* about the most that any has */
     struct cgene_lattice {
         double spacing;
         double strength; /* the ripple as a share of the mass of one spacing */
@@ -18,7 +19,8 @@ typedef struct {
     } lattice[MAX_STRETCHES];
 } cgene_lattices;
 
-void cgene_lattices_find(cgene_lattices *lattices, const cgene_history *history);
+void cgene_lattices_find(cgene_lattices *lattices, const cgene_history *history,
+                         double count_bound);
 
 /* Raises what is unresolved at each knot to the ripple that frequencies above `reach` may hold. */
 void cgene_lattices_mark(const cgene_lattices *lattices, double reach, cgene_curve *curve);

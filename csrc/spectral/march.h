@@ -32,6 +32,7 @@ typedef struct {
     lanes ceiling; /* on the transform. An error in v matters at most ceiling / v times its size. */
     cgene_stage_system system; /* with the gene in force */
     double most_transcription;
+    bool drops_ripple;  /* once faded out, it stays out */
     double count_bound; /* on the mean count, which is how much an error in u matters */
 
     double nanoseconds, allowance;

@@ -68,21 +68,53 @@ static bool may_have_pole(const cgene_inversion *s)
     return isinf(oldest->duration) && oldest->gene.translation > 0 && s->pole.count < POLE_READINGS;
 }
 
-static cgene_status zoom(cgene_inversion *s, double period)
+void cgene_refinement_give_up(cgene_inversion *s, size_t first)
+{
+    cgene_trouble *trouble = &s->trouble;
+    for (; s->windows.count > first; trouble->windows++) {
+        cgene_window window = s->windows.window[--s->windows.count];
+        trouble->first_level = fmax(window.low, 0);
+        trouble->last_level = fmax(trouble->last_level, window.high);
+        trouble->total_width += fmax(window.high, 0) - trouble->first_level;
+        if (!(window.peak <= trouble->peak)) trouble->peak = window.peak;
+    }
+}
+
+/* Whether rounding leaves enough of the phases in the windows, and of the atoms' too. */
+static bool can_reach(cgene_inversion *s, double top)
+{
+    const cgene_transform *transform = &s->transform;
+    double rounding = 0, highest = s->windows.window[s->windows.count - 1].high;
+    for (size_t i = 0; i < transform->atoms && transform->atom[2 * i] <= transform->furthest; i++)
+        rounding += 1e-16 * top * transform->atom[2 * i] * transform->atom[2 * i + 1];
+    if (top * highest > LARGEST_PHASE || rounding > RANGE_SHARE * s->tolerance) return false;
+    s->rounding = fmax(s->rounding, rounding);
+    return true;
+}
+
+/* Doubles are far denser near zero, so a window there can go on alone when the others cannot. */
+static bool keep_only_zero(cgene_inversion *s)
+{
+    const cgene_window *window = s->windows.window;
+    if (window->low > 0 || (s->windows.count > 1 && window[1].low < 1e6 * window->high))
+        return false;
+    s->transform.furthest = 1e3 * window->high;
+    s->pole.count = 0;
+    cgene_refinement_give_up(s, 1);
+    return true;
+}
+
+static cgene_status zoom(cgene_inversion *s)
 {
     double bottom = top_at(s, s->octave);
     s->octave += s->octave % 2 ? 1 : 2;
-    double top = top_at(s, s->octave), rounding = 1e-16 * top * s->atom_moment;
-    double furthest = fmax(-s->windows.window[0].low, s->windows.window[s->windows.count - 1].high);
-    s->band = NULL;
-    if (top * furthest > LARGEST_PHASE || rounding > RANGE_SHARE * s->tolerance) return CGENE_OK;
-    s->rounding = rounding;
+    double top = top_at(s, s->octave);
+    if (!can_reach(s, top) && !(keep_only_zero(s) && can_reach(s, top))) return CGENE_OK;
+    double period = cgene_windows_period(&s->windows, s->target.more_follow ? 1.2 : 1);
     cgene_band *band = s->zoom + (unsigned)(s->octave / 2) % ZOOMS;
-    bool reusable = band->bottom == bottom && band->top == top && band->period < 3 * period &&
+    bool reusable = band->bottom == bottom && band->top == top && band->period < 2.5 * period &&
                     cgene_windows_fit(&s->windows, band->period);
-    if (!reusable)
-        renew(s, band, s->target.more_follow ? cgene_windows_period(&s->windows, 1.2) : period,
-              bottom, top);
+    if (!reusable) renew(s, band, period, bottom, top);
     cgene_status status = request(s, band, may_have_pole(s) ? 0 : 1, top);
     if (status || !s->band) return status;
     /* The first sample is no part of a zoom's sum, so it is free to read the pole precisely. */
@@ -139,8 +171,7 @@ static cgene_status absorb_whole(cgene_inversion *s)
     if ((status = draw_whole(s, top))) return status;
     if (s->mismatch > range_error) return widen(s);
     if (!s->windows.count) return CGENE_OK;
-    double period = cgene_windows_period(&s->windows, 1);
-    if (period < 0.35 * s->whole.period) return zoom(s, period);
+    if (cgene_windows_period(&s->windows, 1) < 0.35 * s->whole.period) return zoom(s);
     top = top_at(s, ++s->octave);
     return request(s, &s->whole, count, fmin(top, whole_reach(s, count + count / 4)));
 }
@@ -168,7 +199,7 @@ static cgene_status absorb_zoom(cgene_inversion *s, const cgene_band *band)
     if (!status) status = find_windows(s, &detail, band->top);
     cgene_release(detail.knot);
     if (status || !s->windows.count || only_a_pole_is_left(s, band)) return status;
-    return zoom(s, cgene_windows_period(&s->windows, 1));
+    return zoom(s);
 }
 
 cgene_status cgene_refinement_absorb(cgene_inversion *s, const cgene_band *band)

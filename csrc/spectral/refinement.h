@@ -30,7 +30,7 @@ struct cgene_inversion {
     cgene_target target;
     cgene_lattices lattices;
     double *found_atoms;
-    double mass, atom_moment; /* of the continuous part; the atoms' sum of level times mass */
+    double mass; /* of the continuous part */
     cgene_window range;
     int octave, depth;
     cgene_band *band;
@@ -40,10 +40,14 @@ struct cgene_inversion {
     cgene_curve curve;
     cgene_row *rows;
     cgene_windows windows;
+    cgene_trouble trouble;
     cgene_pole pole;
     double power; /* of the pole, once it is known */
     double step, mismatch, interpolation, rounding;
 };
+
+/* Books the windows from `first` on as trouble, and refines them no further. */
+void cgene_refinement_give_up(cgene_inversion *s, size_t first);
 
 /* Each of these leaves `band` with samples pending, or null if there is no more to do. */
 cgene_status cgene_refinement_cover(cgene_inversion *s, double low, double high);

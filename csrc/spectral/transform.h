@@ -23,6 +23,7 @@ typedef struct {
     double
         silence; /* bounds the chance of no birth in a history of one piece, from any state; or 1 */
     bool without_mrna; /* u starts at 0, not 1: only cells that end with no mRNA count */
+    double furthest;   /* sharp features above this level are left out, as their phases are lost */
     double allowance;  /* nanoseconds for one sample */
 } cgene_transform;
 

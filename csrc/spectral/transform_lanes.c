@@ -123,8 +123,10 @@ static cgene_status cross(cgene_march *march, cgene_path *path, double end, cgen
     double last = 0;
     if (!status && !path->faded)
         status = KERNEL(cgene_march_for)(march, path, end - path->elapsed, ON);
+    bool dropped = path->faded && march->drops_ripple;
+    if (!status && dropped) status = KERNEL(cgene_march_for)(march, path, end - path->elapsed, OFF);
     /* As v and the ripple decay on the way, a shorter ramp will do. */
-    for (int round = 0; !status && path->faded && round < 2; round++) {
+    for (int round = 0; !status && path->faded && !dropped && round < 2; round++) {
         double left = round ? last : end - path->elapsed;
         last = fmin(left, design_fade_in(march, path, left, 0, &in));
         last = fmin(last, design_fade_in(march, path, left, left - last, &in));
@@ -140,6 +142,7 @@ static cgene_status cross(cgene_march *march, cgene_path *path, double end, cgen
         path->step = time_to_gain(march->system.gene, path->weight, in.length / 4);
         status = KERNEL(cgene_march_for)(march, path, last, in);
     }
+    if (dropped) path->ripple = z_real(0);
     merge_ripple(path);
     path->elapsed = 0;
     return status;
@@ -247,6 +250,8 @@ static cgene_status evaluate(const cgene_transform *transform, cgene_march *marc
         double duration = history->piece[p].duration;
         enter(march, &history->piece[p].gene);
         if (p > 0) restart_steps(march, path);
+        march->drops_ripple = (p ? path->weight : 1) * cgene_yield(march->system.gene, duration) >
+                              transform->furthest;
         cgene_status status = follow_piece(march, path, duration, p ? NULL : saved);
         if (status) return status;
     }
@@ -257,7 +262,7 @@ static cgene_status evaluate(const cgene_transform *transform, cgene_march *marc
         KERNEL(cgene_panels_transform)(history->panel, history->panels, &sample->omega, &initial);
         value = z_mul(value, initial);
     }
-    for (size_t i = 0; i < transform->atoms; i++)
+    for (size_t i = 0; i < transform->atoms && transform->atom[2 * i] <= transform->furthest; i++)
         value = z_add_scaled(value, z_turn(sample->omega * transform->atom[2 * i]),
                              -transform->atom[2 * i + 1]);
     sample->value = value;

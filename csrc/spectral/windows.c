@@ -19,8 +19,9 @@ static size_t scan(cgene_window *window, const cgene_curve *curve, cgene_search 
     for (const cgene_knot *knot = begin; knot <= last; knot++) {
         if (knot->unresolved <= search.threshold) continue;
         const cgene_knot *low = knot;
+        double peak = knot->unresolved;
         while (knot < last && adjacent(knot, search.step) && knot[1].unresolved > search.threshold)
-            knot++;
+            if ((++knot)->unresolved > peak) peak = knot->unresolved;
         const cgene_knot *high = knot;
         double padding = fmax(search.step, (search.least_width - (high->level - low->level)) / 2);
         for (double x = 0; x < padding; x += search.step) {
@@ -32,7 +33,9 @@ static size_t scan(cgene_window *window, const cgene_curve *curve, cgene_search 
             count++;
         }
         previous = fmax(previous, high->level);
-        if (window) window[count - 1].high = previous;
+        if (!window) continue;
+        window[count - 1].high = previous;
+        if (!(peak <= window[count - 1].peak)) window[count - 1].peak = peak;
     }
     return count;
 }
@@ -45,11 +48,10 @@ cgene_status cgene_windows_find(cgene_windows *windows, const cgene_curve *curve
     windows->window = cgene_allocate(2 * windows->count, sizeof *windows->window);
     if (!windows->window) return CGENE_NO_MEMORY;
     scan(windows->window, curve, search);
-    windows->worst = 0;
     for (size_t i = 0; i < curve->count; i++) {
         double unresolved = curve->knot[i].unresolved;
-        double *largest = unresolved <= search.threshold ? &windows->dropped : &windows->worst;
-        if (!(unresolved <= *largest)) *largest = unresolved;
+        if (unresolved <= search.threshold && unresolved > windows->dropped)
+            windows->dropped = unresolved;
     }
     return CGENE_OK;
 }
@@ -67,7 +69,7 @@ bool cgene_windows_fit(const cgene_windows *windows, double period)
     for (size_t i = 0; i < count; i++) {
         cgene_window window = windows->window[i];
         double shift = floor(window.low / period) * period;
-        folded[i] = (cgene_window){window.low - shift, window.high - shift};
+        folded[i] = (cgene_window){.low = window.low - shift, .high = window.high - shift};
     }
     qsort(folded, count, sizeof *folded, by_low);
     for (size_t i = 0; i < count; i++)

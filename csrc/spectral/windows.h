@@ -8,13 +8,13 @@
 
 typedef struct {
     double low, high;
+    double peak; /* the largest unresolved error inside */
 } cgene_window;
 
 typedef struct {
     size_t count;
     cgene_window *window; /* rising and apart; with as much room again to work in */
-    double worst;         /* the largest unresolved error inside the windows */
-    double dropped;       /* and outside them, now or earlier */
+    double dropped;       /* the largest unresolved error outside them, now or earlier */
 } cgene_windows;
 
 typedef struct {
