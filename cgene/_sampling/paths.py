@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cgene import _work
 from cgene._errors import LimitError
 from cgene._results.trajectories import Trajectories
 from cgene._sampling.experiment import States, pieces
@@ -10,6 +11,7 @@ from cgene._sampling.setup import Setup, check_memory, check_work
 MAX_PATHS = 10**6
 MAX_EVENTS = 2 * 10**8
 _BYTES_PER_EVENT = 28
+_EVENTS_PER_BATCH = 2**21
 
 
 def trace(setup: Setup, end: float, count: int) -> list[Trajectories]:
@@ -28,7 +30,10 @@ def trace(setup: Setup, end: float, count: int) -> list[Trajectories]:
     _check_events(total)
 
     times, events, firsts = np.zeros(total), States.empty(total), ends - lengths
-    events.put(firsts, cells)
+    # These scattered writes make the system clear most of the memory, so they go in batches.
+    for batch in np.array_split(np.arange(count), 1 + total // _EVENTS_PER_BATCH):
+        _work.checkpoint(0.0)
+        events.put(firsts[batch], States(*(getattr(cells, name)[batch] for name in States._fields)))
     cursors = firsts + 1
     for start, stop in pieces(cells, setup, end):
         cells.trace(stop - start, cursors, times, tuple(events))
