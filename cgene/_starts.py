@@ -54,13 +54,13 @@ class Initial(Immutable):
     _counts: CountLaw
 
     def __init__(self, promoter: Any = 0, mrna: Any = 0, protein: Any = 0.0) -> None:
-        if _is_distribution(mrna):
+        if _is_distribution("mrna", mrna):
             counts = _law_of_distribution(mrna)
         elif isinstance(mrna := _whole_or_probabilities("mrna", mrna), int):
             counts = _law_of_table(mrna, _CERTAIN)
         else:
             counts = _law_of_table(0, mrna)
-        if _is_distribution(protein):
+        if _is_distribution("protein", protein):
             _support("protein", protein)
         else:
             protein = _checks.amount("protein", protein)
@@ -87,8 +87,7 @@ class Initial(Immutable):
         return start
 
     def _key(self) -> tuple[Any, ...]:
-        parts = self.promoter, self.mrna, self.protein
-        return tuple(tuple(x.tolist()) if isinstance(x, np.ndarray) else x for x in parts)
+        return tuple(map(_comparable, (self.promoter, self.mrna, self.protein)))
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, Initial) else NotImplemented
@@ -187,7 +186,12 @@ def steady_occupancy(gene: Gene, *, protein: bool = False) -> Floats:
     return occupancy
 
 
-def _is_distribution(value: Any) -> bool:
+def _is_distribution(name: str, value: Any) -> bool:
+    if hasattr(value, "icdf") and not hasattr(value, "ppf"):
+        raise TypeError(
+            f"{name} takes a frozen distribution, such as scipy.stats.poisson(1), "
+            f"not a random variable such as {type(value).__name__}"
+        )
     return hasattr(value, "cdf") and hasattr(value, "ppf")
 
 
@@ -238,6 +242,20 @@ def _law_of_distribution(law: Any) -> CountLaw:
         if size >= MAX_TABLE:
             raise LimitError(f"the distribution of mrna may span at most {MAX_TABLE} counts")
         size *= 4
+
+
+def _comparable(part: Any) -> Any:
+    """SciPy's own families compare by their parameters; other distributions by identity."""
+    if isinstance(part, np.ndarray):
+        return tuple(part.tolist())
+    if hasattr(part, "dist"):
+        import scipy.stats
+
+        family = type(part.dist)
+        named = family is type(getattr(scipy.stats, part.dist.name, None))
+        if named and all(map(np.isscalar, [*part.args, *part.kwds.values()])):
+            return family, part.args, frozenset(part.kwds.items())
+    return part
 
 
 def _describe(part: Any) -> str:

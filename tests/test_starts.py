@@ -48,10 +48,29 @@ def test_a_start_must_suit_the_model(start):
         cgene.moments(GENE, 1, start)
 
 
-@pytest.mark.parametrize("start", [Initial([0.5, 0.5], [0.2, 0.8], 3), SteadyState(GENE)])
+@pytest.mark.parametrize(
+    "start",
+    [
+        Initial([0.5, 0.5], [0.2, 0.8], 3),
+        Initial(mrna=stats.poisson(1), protein=stats.gamma(2, scale=3)),
+        SteadyState(GENE),
+    ],
+)
 def test_starts_survive_pickle(start):
     twin = pickle.loads(pickle.dumps(start))
     assert twin == start and hash(twin) == hash(start)
+
+
+def test_different_distributions_make_different_starts():
+    laws = [stats.poisson(0.5), stats.poisson(2), stats.poisson(2, loc=1), stats.geom(0.5)]
+    laws += [stats.rv_discrete(name="poisson", values=([n], [1])).freeze() for n in (1, 2)]
+    assert len({Initial(protein=law) for law in laws}) == len(laws)
+
+
+@pytest.mark.skipif(not hasattr(stats, "Uniform"), reason="needs SciPy 1.15")
+def test_a_random_variable_is_told_from_a_frozen_distribution():
+    with pytest.raises(TypeError, match="protein takes a frozen distribution"):
+        Initial(protein=stats.Uniform(a=1, b=2))
 
 
 @pytest.mark.parametrize(
