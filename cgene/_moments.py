@@ -10,8 +10,7 @@ from cgene import _checks
 from cgene._native import moments as native
 from cgene._results.moments import Moments
 from cgene._schedule import Model, as_schedule
-from cgene._starts import Start, SteadyState, as_start, steady_occupancy
-from cgene._tails import initial_moments
+from cgene._starts import Start, SteadyState, as_start, initial_moments, steady_occupancy
 from cgene._work import run_one
 
 

@@ -61,7 +61,7 @@ class Initial(Immutable):
         else:
             counts = _law_of_table(0, mrna)
         if _is_distribution("protein", protein):
-            _support("protein", protein)
+            support_of("protein", protein)
         else:
             protein = _checks.amount("protein", protein)
         promoter = _whole_or_probabilities("promoter", promoter)
@@ -164,6 +164,13 @@ def as_start(initial: Start | None, states: int) -> Start:
     return initial
 
 
+def initial_moments(start: Start) -> tuple[float, float]:
+    """The mean and variance of the initial mRNA that is independent of the promoter."""
+    if isinstance(start, SteadyState):
+        return 0.0, 0.0
+    return start._counts.mean, start._counts.var
+
+
 def steady_occupancy(gene: Gene, *, protein: bool = False) -> Floats:
     """The promoter's steady probabilities, or an error that says why there is no steady state.
 
@@ -201,7 +208,7 @@ def _whole_or_probabilities(name: str, value: Any) -> int | Floats:
     return _checks.probabilities(name, value)
 
 
-def _support(name: str, law: Any) -> tuple[float, float]:
+def support_of(name: str, law: Any) -> tuple[float, float]:
     try:
         low, high = law.support() if hasattr(law, "support") else (0.0, math.inf)
     except TypeError:
@@ -228,7 +235,7 @@ def _law_of_table(first: int, pmf: Floats, poisson: float = 0.0) -> CountLaw:
 def _law_of_distribution(law: Any) -> CountLaw:
     if not hasattr(law, "pmf"):
         raise TypeError("mrna must be a discrete distribution, such as scipy.stats.poisson(1)")
-    low, high = _support("mrna", law)
+    low, high = support_of("mrna", law)
     first = _checks.whole("the lowest count of mrna", low)
     if getattr(getattr(law, "dist", None), "name", None) == "poisson":
         mean = law.args[0] if law.args else law.kwds["mu"]

@@ -9,7 +9,14 @@ from cgene._genes import Gene
 from cgene._native import moments, mrna
 from cgene._results.mrna import LogTable
 from cgene._schedule import Schedule
-from cgene._starts import MAX_TABLE, Start, SteadyState, _support, steady_occupancy
+from cgene._starts import (
+    MAX_TABLE,
+    Start,
+    SteadyState,
+    initial_moments,
+    steady_occupancy,
+    support_of,
+)
 from cgene._work import run_one
 
 
@@ -29,7 +36,7 @@ class Tails(NamedTuple):
         if law is None:
             return mrna.log_pmf(self.schedule, self.start, self.t, counts, None)
         # The start's own table leaves out its far tails, so lengthen it until they stop mattering.
-        low, high = _support("mrna", law)
+        low, high = support_of("mrna", law)
         size, before = min(max(counts, self._top_of_start() + 1 - low), MAX_TABLE), None
         while True:
             with np.errstate(divide="ignore"):
@@ -66,19 +73,12 @@ class Tails(NamedTuple):
             if gene.transcription[reached].any():
                 return math.inf
         law = self._tabulated_start()
-        return self._top_of_start() if law is None else _support("mrna", law)[1]
+        return self._top_of_start() if law is None else support_of("mrna", law)[1]
 
     def mean_and_var(self) -> tuple[float, float]:
         molecules = initial_moments(self.start)
         row = moments.moments(self.schedule, self.start, molecules, np.array([self.t]))[0][0]
         return float(row[0]), float(row[1])
-
-
-def initial_moments(start: Start) -> tuple[float, float]:
-    """The mean and variance of the initial mRNA that is independent of the promoter."""
-    if isinstance(start, SteadyState):
-        return 0.0, 0.0
-    return start._counts.mean, start._counts.var
 
 
 def _transcribes(gene: Gene) -> bool:

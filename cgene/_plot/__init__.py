@@ -7,6 +7,13 @@ from cgene._errors import require
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+LABELS = {"promoter": "promoter state", "mrna": "mRNA count", "protein": "protein level"}
+
+
+def check_species(species: str, *choices: str) -> None:
+    if species not in choices:
+        raise ValueError(f"species must be one of {', '.join(choices)}, not {species!r}")
+
 
 def labelled_axes(ax: "Axes | None", xlabel: str, ylabel: str) -> "Axes":
     """The given axes or pyplot's current ones, so that successive plots overlay."""

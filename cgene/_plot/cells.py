@@ -6,25 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cgene._checks import Floats
-from cgene._plot import labelled_axes
+from cgene._plot import LABELS, labelled_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_LABELS = {"promoter": "promoter state", "mrna": "mRNA count", "protein": "protein level"}
 _BINS = 80
 _MOST_IN_LEGEND = 10
-
-
-def check_species(species: str, *choices: str) -> None:
-    if species not in choices:
-        raise ValueError(f"species must be one of {', '.join(choices)}, not {species!r}")
 
 
 def draw_path(
     ax: "Axes | None", species: str, times: Floats, values: NDArray[Any], **style: Any
 ) -> "Axes":
-    ax = labelled_axes(ax, "time", _LABELS[species])
+    ax = labelled_axes(ax, "time", LABELS[species])
     jumps = {} if species == "protein" else {"drawstyle": "steps-post"}
     ax.plot(times, values, **jumps | style)
     return ax
@@ -33,7 +27,7 @@ def draw_path(
 def draw_courses(
     ax: "Axes | None", species: str, times: Floats, values: NDArray[Any], shown: int, **style: Any
 ) -> "Axes":
-    ax = labelled_axes(ax, "time", _LABELS[species])
+    ax = labelled_axes(ax, "time", LABELS[species])
     order = np.argsort(times)
     label = f"mean of {len(values)} cells" if len(values) > 1 else "one cell"
     (mean,) = ax.plot(times[order], values.mean(axis=0)[order], **{"label": label} | style)
@@ -59,7 +53,7 @@ def draw_histograms(
     ax: "Axes | None", species: str, times: Floats, edges: Floats, shares: Floats, **style: Any
 ) -> "Axes":
     ylabel = "probability density" if species == "protein" else "probability"
-    ax = labelled_axes(ax, _LABELS[species], ylabel)
+    ax = labelled_axes(ax, LABELS[species], ylabel)
     finite = np.isfinite(edges)  # an endless bin has no density
     edges, shares = edges[finite], shares[:, finite[:-1] & finite[1:]]
     for t, row in zip(times, shares, strict=True):

@@ -5,16 +5,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cgene._checks import Floats
-from cgene._plot import labelled_axes
+from cgene._plot import LABELS, labelled_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 def draw_course(
-    ax: "Axes | None", times: Floats, mean: Floats, std: Floats, quantity: str, **style: Any
+    ax: "Axes | None", species: str, times: Floats, mean: Floats, std: Floats, **style: Any
 ) -> "Axes":
-    ax = labelled_axes(ax, "time", f"{quantity}, mean \N{PLUS-MINUS SIGN} standard deviation")
+    ax = labelled_axes(
+        ax, "time", f"{LABELS[species]}, mean \N{PLUS-MINUS SIGN} standard deviation"
+    )
     shown = np.argsort(times)[: np.isfinite(times).sum()]
     x, y, spread = times[shown], mean[shown], std[shown]
     (line,) = ax.plot(x, y, **style)

@@ -15,7 +15,7 @@ from cgene._native.pushforward import Grid
 from cgene._pushforward.gridded import Grain, GriddedDistribution, Reading
 from cgene._pushforward.steps import Step, check_level, check_rows, cut, make_step, starting_law
 from cgene._schedule import Schedule
-from cgene._starts import Start, SteadyState, steady_occupancy
+from cgene._starts import Start, SteadyState, initial_moments, steady_occupancy
 
 MAX_WORK = 1e13  # multiplications
 MAX_CELLS = 2**27
@@ -206,8 +206,7 @@ def _likely_cutoff(schedule: Schedule, times: list[float], start: Start) -> int:
 
 def _rough_cutoff(schedule: Schedule, times: list[float], start: Start) -> float:
     """A count that the cutoff must pass, found at once however large it is; 0 if unknown."""
-    law = None if isinstance(start, SteadyState) else start._counts
-    molecules = (law.mean, law.var, 0.0, 0.0) if law else (0.0,) * 4
+    molecules = (*initial_moments(start), 0.0, 0.0)
     try:
         mean, var = moments.moments(schedule, start, molecules, np.array(times))[0].T[:2]
     except LimitError:

@@ -46,7 +46,8 @@ class Ensemble:
 
     def plot(self, ax: "Axes | None" = None, *, species: str = "mrna", **style: Any) -> "Axes":
         """Draw the histogram of "mrna" or "protein" at each time. `style` goes to Matplotlib."""
-        from cgene._plot.cells import check_species, draw_histograms
+        from cgene._plot import check_species
+        from cgene._plot.cells import draw_histograms
 
         check_species(species, "mrna", "protein")
         edges, counts = getattr(self, f"{species}_edges"), getattr(self, f"{species}_histogram")

@@ -42,15 +42,14 @@ class Moments:
         `species` is "mrna" or "protein"; by default the protein, if there is any. `style` goes to
         Matplotlib.
         """
+        from cgene._plot import check_species
         from cgene._plot.moments import draw_course
 
         if species is None:
             species = "protein" if np.any(self.protein_mean) else "mrna"
-        if species not in ("mrna", "protein"):
-            raise ValueError(f'species must be "mrna" or "protein", not {species!r}')
+        check_species(species, "mrna", "protein")
         mean, var = (np.ravel(getattr(self, f"{species}_{part}")) for part in ("mean", "var"))
-        quantity = "mRNA count" if species == "mrna" else "protein level"
-        return draw_course(ax, np.ravel(self.t), mean, np.sqrt(var), quantity, **style)
+        return draw_course(ax, species, np.ravel(self.t), mean, np.sqrt(var), **style)
 
     def __repr__(self) -> str:
         if np.size(self.t) == 0:

@@ -42,8 +42,9 @@ class Trajectories:
         `species` is "promoter", "mrna" or "protein", and `style` goes to Matplotlib.
         """
         from cgene._plot import cells as drawing
+        from cgene._plot import check_species
 
-        drawing.check_species(species, "promoter", "mrna", "protein")
+        check_species(species, "promoter", "mrna", "protein")
         values = getattr(self, species)
         if values.ndim == 1:
             return drawing.draw_path(ax, species, self.times, values, **style)
