@@ -2,6 +2,10 @@
 
 import json
 import math
+import os
+import signal
+import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -45,3 +49,27 @@ def public_data(name):
     if not path.exists():
         pytest.skip(f"the published data set {name} is not in ../shared/data")
     return path
+
+
+def assert_ctrl_c_stops(call, meanwhile=lambda: None):
+    """Press Ctrl-C during `call`, after running `meanwhile` on another thread."""
+    sent = []
+
+    def press():
+        try:
+            meanwhile()
+        finally:
+            sent.append(time.monotonic())
+            os.kill(os.getpid(), signal.SIGINT)
+
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    timer = threading.Timer(0.2, press)
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            call()
+    finally:
+        timer.cancel()
+        timer.join()
+        signal.signal(signal.SIGINT, handler)
+    assert time.monotonic() - sent[0] < 1

@@ -1,6 +1,5 @@
 """Threads, forks and Ctrl-C, for every public computation."""
 
-import _thread
 import multiprocessing
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -8,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 from every_call import CALLS
+from support import assert_ctrl_c_stops
 
 import cgene
 
@@ -52,9 +52,8 @@ LONG_PROTEIN_CALLS = {
 @pytest.mark.parametrize("name", LONG_PROTEIN_CALLS)
 def test_ctrl_c_stops_minutes_of_work_on_protein(name, threads):
     gene, t, solver = LONG_PROTEIN_CALLS[name]
-    running, timer = threading.active_count(), threading.Timer(0.3, _thread.interrupt_main)
-    with pytest.raises(KeyboardInterrupt):
-        timer.start()
-        cgene.protein_distribution(gene, t, solver=solver, threads=threads).cdf(1)
-    timer.join()
+    running = threading.active_count()
+    assert_ctrl_c_stops(
+        lambda: cgene.protein_distribution(gene, t, solver=solver, threads=threads).cdf(1)
+    )
     assert threading.active_count() <= running

@@ -1,8 +1,6 @@
 import csv
 import math
 import pickle
-import signal
-import time
 
 import mpmath
 import numpy as np
@@ -10,7 +8,7 @@ import pytest
 import scipy.stats
 from master_equation import evolve, log_switched_on, random_gene
 from numpy.testing import assert_allclose, assert_array_equal
-from support import THREE_STATES, for_each, public_data, reference
+from support import THREE_STATES, assert_ctrl_c_stops, for_each, public_data, reference
 
 import cgene
 from cgene import Gene, Initial, Schedule, SteadyState, Telegraph, mrna_distribution
@@ -250,7 +248,6 @@ def test_work_past_the_limits_is_refused(call):
         call()
 
 
-@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
 @pytest.mark.parametrize(
     "call",
     [
@@ -260,16 +257,7 @@ def test_work_past_the_limits_is_refused(call):
     ],
 )
 def test_ctrl_c_stops_long_work(call):
-    before = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    started = time.process_time()
-    try:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0.1)
-        with pytest.raises(KeyboardInterrupt):
-            call()
-    finally:
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-        signal.signal(signal.SIGVTALRM, before)
-    assert time.process_time() - started < 1.1
+    assert_ctrl_c_stops(call)
 
 
 def test_methods_treat_odd_arguments_as_scipy_does():

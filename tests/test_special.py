@@ -1,13 +1,11 @@
-import _thread
 import doctest
 import pickle
-import threading
 import warnings
 
 import mpmath
 import numpy as np
 import pytest
-from support import public_data, reference
+from support import assert_ctrl_c_stops, public_data, reference
 
 from cgene import AccuracyWarning
 from cgene._native.special import with_error
@@ -220,7 +218,5 @@ def test_the_docstring_examples_run(function):
 
 def test_ctrl_c_stops_a_call_made_of_many_short_loops():
     out = np.zeros((2_000_000, 2), complex)
-    threading.Timer(0.05, _thread.interrupt_main).start()
-    with pytest.raises(KeyboardInterrupt):
-        kummer_m(160, 321, 300j, out=out, where=[True, False])
+    assert_ctrl_c_stops(lambda: kummer_m(160, 321, 300j, out=out, where=[True, False]))
     assert out[-1, 0] == 0

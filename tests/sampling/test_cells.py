@@ -1,16 +1,12 @@
 import copy
 import gc
 import math
-import os
 import pickle
-import signal
-import threading
-import time
 
 import numpy as np
 import pytest
 import scipy.stats
-from support import ROOT, THREE_STATES
+from support import ROOT, THREE_STATES, assert_ctrl_c_stops
 
 import cgene
 from cgene import Cells, Gene, Initial, LimitError, Schedule, Telegraph
@@ -186,30 +182,6 @@ def test_newer_or_damaged_saved_cells_are_refused():
     ):
         with pytest.raises(ValueError, match=words):
             Cells.__new__(Cells).__setstate__(good | change)
-
-
-def assert_ctrl_c_stops(call, meanwhile=lambda: None):
-    sent = []
-
-    def press():
-        try:
-            meanwhile()
-        finally:
-            sent.append(time.monotonic())
-            os.kill(os.getpid(), signal.SIGINT)
-
-    handler, timer = (
-        signal.signal(signal.SIGINT, signal.default_int_handler),
-        threading.Timer(0.2, press),
-    )
-    timer.start()
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            call()
-    finally:
-        timer.cancel()
-        signal.signal(signal.SIGINT, handler)
-    assert time.monotonic() - sent[0] < 1
 
 
 @pytest.mark.parametrize(
