@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "cgene.h"
+#include "core/gene.h"
 
 typedef struct cgene_experiment {
     size_t states, pieces;
@@ -32,14 +32,6 @@ static inline bool cgene_clock_advance(cgene_clock *clock, const cgene_experimen
     *duration = end - clock->now;
     clock->now = end;
     return true;
-}
-
-static inline double cgene_gene_top_transcription(const cgene_gene *gene)
-{
-    double top = 0;
-    for (size_t j = 0; j < gene->states; j++)
-        if (gene->transcription[j] > top) top = gene->transcription[j];
-    return top;
 }
 
 #endif

@@ -20,4 +20,12 @@ static inline double cgene_gene_leaving_rate(const cgene_gene *gene, size_t stat
     return rate;
 }
 
+static inline double cgene_gene_top_transcription(const cgene_gene *gene)
+{
+    double top = 0;
+    for (size_t j = 0; j < gene->states; j++)
+        if (gene->transcription[j] > top) top = gene->transcription[j];
+    return top;
+}
+
 #endif

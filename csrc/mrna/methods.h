@@ -4,6 +4,7 @@
 #ifndef CGENE_MRNA_METHODS_H
 #define CGENE_MRNA_METHODS_H
 
+#include "core/decay.h"
 #include "mrna/distribution.h"
 
 #define MAX_NANOSECONDS 6e10
@@ -14,12 +15,6 @@ double cgene_poisson_ceiling(double mean, double depth);
 
 /* The same, at a depth that no result can see. */
 static inline double cgene_bulk_ceiling(double mean) { return cgene_poisson_ceiling(mean, 97); }
-
-/* The integral of exp(-rate * s) from 0 to `duration`. */
-static inline double cgene_exposure(double rate, double duration)
-{
-    return rate * duration > 1e-16 ? -expm1(-rate * duration) / rate : duration;
-}
 
 /* Adds to the counts of `made` what is left of `start`, whose molecules each survive with
  * probability exp(-decay). The sum reaches past its bulk, and well past `wanted`. */

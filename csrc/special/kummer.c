@@ -99,8 +99,8 @@ static void dispatch(search *m)
 {
     bool moderate = is_moderate(m->a) && is_moderate(m->b) && m->size > 1e-100;
     if (moderate && (try_regimes(m, DOUBLE) || try_regimes(m, DOUBLE_DOUBLE))) return;
-    if (accept(m, better_series(m, WIDE))) return;
-    if (creal(m->z) < 0 && m->best.error > WORST_ERROR) accept(m, direct_series(m, WIDE));
+    if (accept(m, better_series(m, BIGNUM))) return;
+    if (creal(m->z) < 0 && m->best.error > WORST_ERROR) accept(m, direct_series(m, BIGNUM));
 }
 
 cgene_kummer cgene_kummer_estimate(double a, double b, const double z[2], double goal)

@@ -36,13 +36,13 @@ typedef struct scaled_sum {
     double nanoseconds;
 } scaled_sum;
 
-typedef enum precision { DOUBLE, DOUBLE_DOUBLE, WIDE } precision;
+typedef enum precision { DOUBLE, DOUBLE_DOUBLE, BIGNUM } precision;
 
 DECLARE_KERNEL(scaled_sum, cgene_sum_double, const hypergeometric *series);
 DECLARE_KERNEL(scaled_sum, cgene_sum_double_double, const hypergeometric *series);
 
 /* For a Taylor series only. Adds digits until the sum is good to a double. */
-scaled_sum cgene_sum_wide(const hypergeometric *series);
+scaled_sum cgene_sum_bignum(const hypergeometric *series);
 
 /* M(a, b, z) for large |z|, in DOUBLE or DOUBLE_DOUBLE. */
 scaled_sum cgene_kummer_asymptotic(double a, double b, double complex z, precision digits);
@@ -55,7 +55,7 @@ static inline scaled_sum sum_series(const hypergeometric *series, precision digi
 {
     if (digits == DOUBLE) return BEST_KERNEL(cgene_sum_double)(series);
     if (digits == DOUBLE_DOUBLE) return BEST_KERNEL(cgene_sum_double_double)(series);
-    return cgene_sum_wide(series);
+    return cgene_sum_bignum(series);
 }
 
 static inline scaled_sum no_sum(double nanoseconds)

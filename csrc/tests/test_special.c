@@ -30,14 +30,14 @@ static void every_regime_covers_its_error_on_a_closed_form(void)
         for (double angle = 0; angle < 1.6; angle += 0.26) {
             double complex z = size * 0.8 * rotation(angle), exact = (cexp(z) - 1) / z;
             hypergeometric series = {false, {1, 0}, {2, 0}, z, modulus(z), INFINITY};
-            for (precision digits = DOUBLE; digits <= WIDE; digits++) {
+            for (precision digits = DOUBLE; digits <= BIGNUM; digits++) {
                 scaled_sum sums[] = {sum_series(&series, digits),
-                                     cgene_kummer_asymptotic(1, 2, z, digits % WIDE)};
+                                     cgene_kummer_asymptotic(1, 2, z, digits % BIGNUM)};
                 for (int i = 0; i < 2; i++) {
                     double error = sums[i].error * exp(sums[i].log_scale);
                     CHECK(cabs(whole(sums[i]) - exact) <=
                           error + (sums[i].drift + 1e-15) * cabs(exact));
-                    if (i || digits == WIDE) CHECK(error < 1e-12 * cabs(exact));
+                    if (i || digits == BIGNUM) CHECK(error < 1e-12 * cabs(exact));
                 }
             }
         }
@@ -49,18 +49,18 @@ static void the_recurrence_covers_its_error_on_both_sides_of_the_circle(void)
         for (double angle = 0.7; angle < 3; angle += 0.45) {
             double complex z = size * rotation(angle);
             hypergeometric series = {false, {70.3, 0}, {180.9, 0}, z, modulus(z), INFINITY};
-            double complex exact = whole(cgene_sum_wide(&series));
+            double complex exact = whole(cgene_sum_bignum(&series));
             scaled_sum sum = cgene_kummer_recurrence(70.3, 180.9, z);
             CHECK(cabs(whole(sum) / exact - 1) < sum.error / cabs(sum.value));
             CHECK(sum.error < CGENE_KUMMER_GOAL * cabs(sum.value));
         }
 }
 
-static void portable_kernels_agree_with_wide_arithmetic(void)
+static void portable_kernels_agree_with_bignums(void)
 {
     double complex z = complex_of(3, 30);
     hypergeometric series = {false, {-2.3, 0}, {-7.6, 0}, z, modulus(z), INFINITY};
-    double complex exact = whole(cgene_sum_wide(&series));
+    double complex exact = whole(cgene_sum_bignum(&series));
     scaled_sum rough = cgene_sum_double_portable(&series);
     CHECK(cabs(whole(rough) - exact) < rough.error && rough.error < cabs(exact));
     CHECK(cabs(whole(cgene_sum_double_double_portable(&series)) / exact - 1) < 2e-15);
@@ -100,7 +100,7 @@ int main(void)
     values_that_are_easily_got_wrong();
     every_regime_covers_its_error_on_a_closed_form();
     the_recurrence_covers_its_error_on_both_sides_of_the_circle();
-    portable_kernels_agree_with_wide_arithmetic();
+    portable_kernels_agree_with_bignums();
     the_logarithm_outlives_overflow();
     extreme_arguments_give_a_number_or_say_that_they_do_not();
     bad_arguments_are_refused();

@@ -1,6 +1,6 @@
 /* Floating-point numbers of up to 8,192 bits, with just the sums and products a series needs. */
-#ifndef CGENE_WIDE_H
-#define CGENE_WIDE_H
+#ifndef CGENE_BIGNUM_H
+#define CGENE_BIGNUM_H
 
 #include <math.h>
 #include <stdbool.h>
@@ -17,19 +17,19 @@ typedef uint64_t two_limbs;
 enum { LIMB_BITS = 8 * sizeof(limb), MAX_LIMBS = 8192 / LIMB_BITS };
 
 /* The sum of limbs[i] * 2^(LIMB_BITS * (place + i)) for i < count, which is 0 for zero. */
-typedef struct wide {
+typedef struct bignum {
     bool negative;
     int count, place;
     limb limbs[2 * MAX_LIMBS + 2]; /* room for a product before it is cut */
-} wide;
+} bignum;
 
-typedef struct wide_precision {
+typedef struct bignum_precision {
     int limbs;    /* results are cut to this many */
     bool rounded; /* whether any cut has lost something */
-} wide_precision;
+} bignum_precision;
 
 /* Drops zero limbs at both ends, and limbs beyond the precision. */
-static inline void wide_cut(wide *x, wide_precision *digits)
+static inline void bignum_cut(bignum *x, bignum_precision *digits)
 {
     int count = x->count, dropped = 0;
     while (count && !x->limbs[count - 1]) count--;
@@ -41,7 +41,7 @@ static inline void wide_cut(wide *x, wide_precision *digits)
     x->place += dropped;
 }
 
-static inline void wide_set(wide *x, double value)
+static inline void bignum_set(bignum *x, double value)
 {
     enum { SPAN = 64 / LIMB_BITS + 1 };
     int exponent;
@@ -54,19 +54,19 @@ static inline void wide_set(wide *x, double value)
         x->limbs[i] = (limb)rest;
         rest = ldexp(rest - (double)x->limbs[i], LIMB_BITS);
     }
-    wide_cut(x, &(wide_precision){.limbs = SPAN});
+    bignum_cut(x, &(bignum_precision){.limbs = SPAN});
 }
 
 /* The least n with |x| < 2^n; very negative for zero. */
-static inline double wide_bits(const wide *x)
+static inline double bignum_bits(const bignum *x)
 {
     if (!x->count) return -INFINITY;
     return (double)LIMB_BITS * (x->place + x->count - 1) + 64 -
            __builtin_clzll(x->limbs[x->count - 1]);
 }
 
-/* x / 2^bits, for bits >= wide_bits(x). */
-static inline double wide_scaled(const wide *x, double bits)
+/* x / 2^bits, for bits >= bignum_bits(x). */
+static inline double bignum_scaled(const bignum *x, double bits)
 {
     double sum = 0;
     for (int i = 0; i < x->count; i++)
@@ -75,8 +75,9 @@ static inline double wide_scaled(const wide *x, double bits)
     return x->negative ? -sum : sum;
 }
 
-/* In this and wide_add, `out` is neither x nor y. It is fastest with the shorter number as y. */
-static inline void wide_multiply(wide *out, const wide *x, const wide *y, wide_precision *digits)
+/* In this and bignum_add, `out` is neither x nor y. It is fastest with the shorter number as y. */
+static inline void bignum_multiply(bignum *out, const bignum *x, const bignum *y,
+                                   bignum_precision *digits)
 {
     const int count = x->count;
     out->negative = x->negative != y->negative;
@@ -91,18 +92,19 @@ static inline void wide_multiply(wide *out, const wide *x, const wide *y, wide_p
         }
         out->limbs[count + j] = carry;
     }
-    wide_cut(out, digits);
+    bignum_cut(out, digits);
 }
 
-static inline limb wide_limb_at(const wide *x, int place)
+static inline limb bignum_limb_at(const bignum *x, int place)
 {
     return (unsigned)(place - x->place) < (unsigned)x->count ? x->limbs[place - x->place] : 0;
 }
 
-static inline void wide_add(wide *out, const wide *x, const wide *y, wide_precision *digits)
+static inline void bignum_add(bignum *out, const bignum *x, const bignum *y,
+                              bignum_precision *digits)
 {
     if (!x->count) {
-        const wide *zero = x;
+        const bignum *zero = x;
         x = y, y = zero;
     }
     int top = x->place + x->count, bottom = x->place;
@@ -117,8 +119,8 @@ static inline void wide_add(wide *out, const wide *x, const wide *y, wide_precis
     limb flip = -(limb)subtract, carry = subtract;
     int count = top - bottom;
     for (int i = 0; i < count; i++) {
-        two_limbs sum =
-            (two_limbs)wide_limb_at(x, bottom + i) + (wide_limb_at(y, bottom + i) ^ flip) + carry;
+        two_limbs sum = (two_limbs)bignum_limb_at(x, bottom + i) +
+                        (bignum_limb_at(y, bottom + i) ^ flip) + carry;
         out->limbs[i] = (limb)sum;
         carry = (limb)(sum >> LIMB_BITS);
     }
@@ -134,7 +136,7 @@ static inline void wide_add(wide *out, const wide *x, const wide *y, wide_precis
     }
     out->count = count + 1;
     out->place = bottom;
-    wide_cut(out, digits);
+    bignum_cut(out, digits);
 }
 
 #endif

@@ -1,69 +1,70 @@
 /* The last resort: a Taylor series with as many digits as its cancellation takes, as beside a zero
  * of M. The term and the sum share one denominator, so nothing is divided until the end. */
+#include "special/bignum.h"
 #include "special/series.h"
-#include "special/wide.h"
 
 /* Terms times limbs for one attempt. This holds a whole evaluation to a fraction of a second. */
 #define MAX_WORK 1e6
 #define NANOSECONDS_PER_WORK 50
 
-typedef struct complex_wide {
-    wide real, imaginary;
-} complex_wide;
+typedef struct complex_bignum {
+    bignum real, imaginary;
+} complex_bignum;
 
-static double bits_of(const complex_wide *x)
+static double bits_of(const complex_bignum *x)
 {
-    return larger(wide_bits(&x->real), wide_bits(&x->imaginary));
+    return larger(bignum_bits(&x->real), bignum_bits(&x->imaginary));
 }
 
-typedef struct wide_pair {
-    wide high, low;
-} wide_pair;
+typedef struct bignum_pair {
+    bignum high, low;
+} bignum_pair;
 
 /* out = x + n. The low part comes last, since it is all that is left where the rest cancels. */
-static void shift(wide *out, const wide_pair *x, const wide *n, wide_precision *digits)
+static void shift(bignum *out, const bignum_pair *x, const bignum *n, bignum_precision *digits)
 {
-    wide high;
-    wide_add(x->low.count ? &high : out, &x->high, n, digits);
-    if (x->low.count) wide_add(out, &high, &x->low, digits);
+    bignum high;
+    bignum_add(x->low.count ? &high : out, &x->high, n, digits);
+    if (x->low.count) bignum_add(out, &high, &x->low, digits);
 }
 
 /* out = x * y + u * v */
-static void add_products(wide *out, const wide *x, const wide *y, const wide *u, const wide *v,
-                         wide_precision *digits)
+static void add_products(bignum *out, const bignum *x, const bignum *y, const bignum *u,
+                         const bignum *v, bignum_precision *digits)
 {
-    wide first, second;
-    wide_multiply(&first, x, y, digits);
-    wide_multiply(&second, u, v, digits);
-    wide_add(out, &first, &second, digits);
+    bignum first, second;
+    bignum_multiply(&first, x, y, digits);
+    bignum_multiply(&second, u, v, digits);
+    bignum_add(out, &first, &second, digits);
 }
 
 /* term *= factor * z */
-static void advance_term(complex_wide *term, const wide *factor, const complex_wide *z,
-                         wide_precision *digits)
+static void advance_term(complex_bignum *term, const bignum *factor, const complex_bignum *z,
+                         bignum_precision *digits)
 {
-    wide real, imaginary;
-    wide_multiply(&real, &term->real, factor, digits);
-    wide_multiply(&imaginary, &term->imaginary, factor, digits);
+    bignum real, imaginary;
+    bignum_multiply(&real, &term->real, factor, digits);
+    bignum_multiply(&imaginary, &term->imaginary, factor, digits);
     add_products(&term->imaginary, &real, &z->imaginary, &imaginary, &z->real, digits);
     imaginary.negative = !imaginary.negative;
     add_products(&term->real, &real, &z->real, &imaginary, &z->imaginary, digits);
 }
 
 /* sum = sum * factor + term */
-static void advance_sum(wide *sum, const wide *factor, const wide *term, wide_precision *digits)
+static void advance_sum(bignum *sum, const bignum *factor, const bignum *term,
+                        bignum_precision *digits)
 {
-    wide product;
-    wide_multiply(&product, sum, factor, digits);
-    wide_add(sum, &product, term, digits);
+    bignum product;
+    bignum_multiply(&product, sum, factor, digits);
+    bignum_add(sum, &product, term, digits);
 }
 
-static scaled_sum quotient(const complex_wide *sum, const wide *denominator, double error_bits)
+static scaled_sum quotient(const complex_bignum *sum, const bignum *denominator, double error_bits)
 {
-    double top = bits_of(sum), bottom = wide_bits(denominator);
+    double top = bits_of(sum), bottom = bignum_bits(denominator);
     if (top == -INFINITY) return (scaled_sum){.error = error_bits > -INFINITY};
-    double complex value = wide_scaled(&sum->real, top) + wide_scaled(&sum->imaginary, top) * I;
-    value /= wide_scaled(denominator, bottom);
+    double complex value = bignum_scaled(&sum->real, top) + bignum_scaled(&sum->imaginary, top) * I;
+    value /= bignum_scaled(denominator, bottom);
     double bits = top - bottom, error = exp2(error_bits - bits) + 5 * ROUNDOFF * modulus(value);
     if (fabs(bits) < 900)
         return (scaled_sum){.value = value * exp2(bits), .error = error * exp2(bits)};
@@ -72,16 +73,16 @@ static scaled_sum quotient(const complex_wide *sum, const wide *denominator, dou
 
 static scaled_sum sum_with(const hypergeometric *series, int limbs)
 {
-    wide_precision digits = {.limbs = limbs}, few_digits = {.limbs = 128 / LIMB_BITS + 1};
-    complex_wide z, term, sum;
-    wide_pair p, q;
-    wide index, shifted, factor, denominators[2];
-    wide_set(&z.real, creal(series->z)), wide_set(&z.imaginary, cimag(series->z));
-    wide_set(&term.real, 1), wide_set(&term.imaginary, 0);
-    wide_set(&sum.real, 1), wide_set(&sum.imaginary, 0);
-    wide_set(&index, 0), wide_set(&denominators[0], 1);
-    wide_set(&p.high, series->p.high), wide_set(&p.low, series->p.low);
-    wide_set(&q.high, series->q.high), wide_set(&q.low, series->q.low);
+    bignum_precision digits = {.limbs = limbs}, few_digits = {.limbs = 128 / LIMB_BITS + 1};
+    complex_bignum z, term, sum;
+    bignum_pair p, q;
+    bignum index, shifted, factor, denominators[2];
+    bignum_set(&z.real, creal(series->z)), bignum_set(&z.imaginary, cimag(series->z));
+    bignum_set(&term.real, 1), bignum_set(&term.imaginary, 0);
+    bignum_set(&sum.real, 1), bignum_set(&sum.imaginary, 0);
+    bignum_set(&index, 0), bignum_set(&denominators[0], 1);
+    bignum_set(&p.high, series->p.high), bignum_set(&p.low, series->p.low);
+    bignum_set(&q.high, series->q.high), bignum_set(&q.low, series->q.low);
 
     double peak_bits = 0, tail_bits = -INFINITY, kept_bits = LIMB_BITS * (limbs - 1);
     int n = 0;
@@ -91,12 +92,12 @@ static scaled_sum sum_with(const hypergeometric *series, int limbs)
         advance_term(&term, &shifted, &z, &digits);
         shift(&shifted, &q, &index, &digits);
         index.count = 1, index.place = 0, index.limbs[0] = (limb)++n;
-        wide_multiply(&factor, &shifted, &index, &digits);
+        bignum_multiply(&factor, &shifted, &index, &digits);
         advance_sum(&sum.real, &factor, &term.real, &digits);
         advance_sum(&sum.imaginary, &factor, &term.imaginary, &digits);
-        wide_multiply(&denominators[n % 2], &denominators[1 - n % 2], &factor, &few_digits);
+        bignum_multiply(&denominators[n % 2], &denominators[1 - n % 2], &factor, &few_digits);
 
-        double below = wide_bits(&denominators[n % 2]), term_bits = bits_of(&term) - below + 2;
+        double below = bignum_bits(&denominators[n % 2]), term_bits = bits_of(&term) - below + 2;
         double negligible = larger(bits_of(&sum) - below - 60, peak_bits - kept_bits);
         peak_bits = larger(peak_bits, term_bits);
         if (term_bits < negligible && term_bits + log2(taylor_tail(series, n)) < negligible) {
@@ -110,7 +111,7 @@ static scaled_sum sum_with(const hypergeometric *series, int limbs)
     return result;
 }
 
-scaled_sum cgene_sum_wide(const hypergeometric *series)
+scaled_sum cgene_sum_bignum(const hypergeometric *series)
 {
     /* The terms rise to about exp|z| and the sum is about exp(Re z), unless b is large. */
     double lost_bits = smaller((series->size - creal(series->z)) / LOG_TWO, 512);
