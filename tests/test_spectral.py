@@ -177,15 +177,36 @@ def test_a_pole_at_zero_has_the_power_that_silence_gives_it(k_on):
     assert result.cdf(0) == 0 and len(result.atoms) == 0
 
 
-def test_a_lattice_hidden_at_low_frequencies_is_found():
-    result = protein_distribution(Gene([[0]], [0], 1, 1, 0), 0.04, Initial(mrna=stats.poisson(60)))
-    levels = 0.04 * np.linspace(58.01, 60.99, 40)
-    # Each molecule lives to the end, or dies at a time that a truncated exponential gives.
-    grid, alive = np.arange(1 << 19) / 4096, 60 * math.exp(-0.04)
-    deaths = 60 * np.diff(-np.exp(-0.04 * np.clip(np.append(grid, 128) - 0.5 / 4096, 0, 1)))
-    deaths[4096] += alive
-    exact = np.fft.irfft(np.exp(np.fft.rfft(deaths) - 60)).cumsum()
-    expected = np.interp(levels / 0.04, grid + 0.5 / 4096, exact)
+@pytest.mark.parametrize(
+    "pieces",  # translation and hazard
+    [
+        [(1, 0.04)],
+        [(1, 0.03), (0.04, 0.3)],
+        [(0.04, 0.3), (1, 0.03)],
+        [(0.5, 0.02), (0, 0.3), (0.5, 0.02)],
+    ],
+)
+def test_a_lattice_hidden_at_low_frequencies_is_found(pieces):
+    model = Schedule(
+        {t: Gene([[0]], [0], hazard, made, 0) for t, (made, hazard) in enumerate(pieces)}
+    )
+    result = protein_distribution(model, len(pieces), Initial(mrna=stats.poisson(60)))
+    # With no births, the level is a Poisson sum of what each molecule leaves before it dies.
+    times, fine = np.linspace(0, len(pieces), 300_001), 1 << 14
+    made, hazard = (
+        np.interp(times, range(len(pieces) + 1), [0, *np.cumsum(x)])
+        for x in zip(*pieces, strict=True)
+    )
+    step = made[-1] / fine
+    places, shares = np.divmod(np.append(made[1:] + made[:-1], 2 * made[-1]) / (2 * step), 1)
+    chances = -np.diff(np.exp(-hazard), append=0)
+    one = sum(
+        np.bincount(places.astype(int) + i, chances * part, 128 * fine)
+        for i, part in enumerate([1 - shares, shares])
+    )
+    exact = np.fft.irfft(np.exp(60 * (np.fft.rfft(one) - 1))).cumsum()
+    levels = made[-1] * (np.arange(45, 60)[:, None] + [0.2, 0.3, 0.7, 0.8])
+    expected = np.interp(levels, step * (np.arange(len(exact)) + 0.5), exact)
     assert result.cdf(levels) == pytest.approx(expected, abs=1e-6)
 
 

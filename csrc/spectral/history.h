@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "cgene.h"
+#include "core/decay.h"
 
 typedef struct {
     cgene_gene gene;
@@ -32,17 +33,11 @@ typedef struct {
     const cgene_panel *panel; /* what is left of a random initial protein level, from 0 up */
 } cgene_history;
 
-/* The integral of exp(-rate r) from 0 to `duration`. */
-static inline double cgene_discounted(double rate, double duration)
-{
-    return rate * duration < 1e-20 || rate == 0 ? duration : -expm1(-rate * duration) / rate;
-}
-
 /* The protein that one mRNA leaves by living through `duration`. */
 static inline double cgene_yield(const cgene_gene *gene, double duration)
 {
     if (gene->translation == 0) return 0;
-    return gene->translation * cgene_discounted(gene->protein_decay, duration);
+    return gene->translation * cgene_exposure(gene->protein_decay, duration);
 }
 
 static inline double cgene_survival(double rate, double duration)

@@ -44,7 +44,7 @@ static double count_bound(const cgene_history *history)
         const cgene_gene *gene = &history->piece[p].gene;
         double duration = history->piece[p].duration;
         count = count * cgene_survival(gene->mrna_decay, duration) +
-                cgene_gene_top_transcription(gene) * cgene_discounted(gene->mrna_decay, duration);
+                cgene_gene_top_transcription(gene) * cgene_exposure(gene->mrna_decay, duration);
         most = fmax(most, count);
     }
     return most;

@@ -10,37 +10,46 @@ typedef struct {
         hazard; /* the protein that one mRNA leaves; the deaths that it risks meanwhile */
 } stretch;
 
-/* Whether the counts in the two pieces are unrelated enough to make different lattices. */
-static bool ends_stretch(const cgene_piece *newer, const cgene_piece *older)
-{
-    return older->gene.translation == 0 || (older->gene.mrna_decay != newer->gene.mrna_decay &&
-                                            older->gene.mrna_decay * older->duration > 1);
-}
-
-/* Older stretches than fit are blurred by so many newer ones that they are passed over. */
+/* Groups the pieces into stretches within which a death costs about the same protein. A pause in
+ * translation is a stretch with no spacing. The last stretch that fits takes all the rest. */
 static size_t find_stretches(const cgene_history *history, stretch *found)
 {
     size_t count = 0;
-    stretch current = {0};
-    double weight = 1, first_weight = 1;
-    for (size_t p = 0; p < history->pieces && weight > 0 && count < MAX_STRETCHES; p++) {
-        const cgene_piece *piece = history->piece + p;
-        const cgene_gene *gene = &piece->gene;
-        if (current.spacing == 0) first_weight = weight;
+    double weight = 1, first_weight = 1, first_yield = 0;
+    for (size_t p = 0; p < history->pieces && weight > 0; p++) {
+        const cgene_gene *gene = &history->piece[p].gene;
+        double duration = history->piece[p].duration;
+        double yield = gene->translation ? gene->translation / gene->mrna_decay : 0;
+        bool alike = count && yield <= 2 * first_yield && first_yield <= 2 * yield;
+        if (!alike && count < MAX_STRETCHES) {
+            found[count++] = (stretch){0};
+            first_weight = weight;
+            first_yield = yield;
+        }
         if (gene->translation > 0) {
-            current.spacing += weight * cgene_yield(gene, piece->duration);
-            current.hazard += gene->mrna_decay *
-                              cgene_discounted(gene->protein_decay, piece->duration) *
-                              (weight / first_weight);
+            found[count - 1].spacing += weight * cgene_yield(gene, duration);
+            found[count - 1].hazard += gene->mrna_decay *
+                                       cgene_exposure(gene->protein_decay, duration) *
+                                       (weight / first_weight);
         }
-        weight *= cgene_survival(gene->protein_decay, piece->duration);
-        if (current.spacing > 0 &&
-            (p + 1 == history->pieces || weight == 0 || ends_stretch(piece, piece + 1))) {
-            found[count++] = current;
-            current = (stretch){0};
-        }
+        weight *= cgene_survival(gene->protein_decay, duration);
     }
     return count;
+}
+
+/* The lattice of mRNA that live through several stretches. A death that takes a share f of the
+ * spacing off the level blurs it by 1 - cos(2 pi f), so deaths near either end hardly count. */
+static stretch join(const stretch *first, const stretch *end)
+{
+    stretch whole = {0};
+    for (const stretch *part = first; part < end; part++) whole.spacing += part->spacing;
+    double phase = 0;
+    for (const stretch *part = first; part < end; part++) {
+        double half = TWO_PI / 2 * (part->spacing / whole.spacing);
+        if (half > 0) whole.hazard += part->hazard * (1 - cos(phase + half) * sin(half) / half);
+        phase += 2 * half;
+    }
+    return whole;
 }
 
 /* A unit of level from `source` takes hazard / spacing events. Each blurs a lattice of this spacing
@@ -63,22 +72,24 @@ static double smoothing_by_initial_level(const cgene_history *history, double sp
 void cgene_lattices_find(cgene_lattices *lattices, const cgene_history *history, double count_bound)
 {
     stretch found[MAX_STRETCHES];
-    size_t count = find_stretches(history, found);
-    bool level_tells_count = count < MAX_STRETCHES && !history->panels;
+    const stretch *last = found + find_stretches(history, found);
+    bool level_tells_count = last < found + MAX_STRETCHES && !history->panels;
     lattices->count = 0;
     lattices->points = count_bound;
-    for (size_t i = 0; i < count; i++) {
-        if (found[i].hazard > HIDDEN) continue;
-        struct cgene_lattice lattice = {found[i].spacing, exp(-found[i].hazard),
-                                        level_tells_count ? found[i].hazard / found[i].spacing : 0};
-        for (size_t other = 0; other < count; other++)
-            if (other != i)
-                lattice.fading =
-                    fmin(lattice.fading, blur_per_level(found[other], lattice.spacing));
-        if (history->panels)
-            lattice.strength *= smoothing_by_initial_level(history, lattice.spacing);
-        lattices->lattice[lattices->count++] = lattice;
-    }
+    for (const stretch *first = found; first < last; first++)
+        for (const stretch *end = first + 1; end <= last; end++) {
+            if (first->spacing == 0 || end[-1].spacing == 0) continue;
+            stretch whole = join(first, end);
+            if (whole.hazard > HIDDEN) continue;
+            struct cgene_lattice lattice = {whole.spacing, exp(-whole.hazard),
+                                            level_tells_count ? whole.hazard / whole.spacing : 0};
+            for (const stretch *other = found; other < last; other++)
+                if (other->spacing > 0 && (other < first || other >= end))
+                    lattice.fading = fmin(lattice.fading, blur_per_level(*other, whole.spacing));
+            if (history->panels)
+                lattice.strength *= smoothing_by_initial_level(history, whole.spacing);
+            lattices->lattice[lattices->count++] = lattice;
+        }
 }
 
 void cgene_lattices_mark(const cgene_lattices *lattices, double reach, cgene_curve *curve)

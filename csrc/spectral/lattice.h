@@ -7,7 +7,7 @@
 #include "spectral/curve.h"
 #include "spectral/history.h"
 
-enum { MAX_STRETCHES = 32 };
+enum { MAX_STRETCHES = 16 };
 
 typedef struct {
     size_t count;
@@ -16,7 +16,7 @@ typedef struct {
         double spacing;
         double strength; /* the ripple as a share of the mass of one spacing */
         double fading;   /* per unit of level: more protein takes more mRNA, and so more events */
-    } lattice[MAX_STRETCHES];
+    } lattice[MAX_STRETCHES * (MAX_STRETCHES + 1) / 2];
 } cgene_lattices;
 
 void cgene_lattices_find(cgene_lattices *lattices, const cgene_history *history,
