@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, overload
 
 from numpy.typing import ArrayLike, NDArray
+
 from cgene._results.protein import ProteinDistribution
 from cgene._schedule import Model, as_schedule
 from cgene._starts import Start, as_start

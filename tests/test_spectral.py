@@ -341,6 +341,8 @@ def test_threads_change_nothing():
     one, many = (protein_distribution(THREE_STATES, 0.5, Initial(2, 4), threads=n) for n in (1, 3))
     levels = np.linspace(0, 20, 1000)
     assert np.array_equal(one.cdf(levels), many.cdf(levels))
+    one, many = (protein_distribution(BURSTY, np.arange(60), threads=n) for n in (1, 3))
+    assert np.array_equal([law.cdf(levels) for law in one], [law.cdf(levels) for law in many])
 
 
 @pytest.mark.parametrize("scale", [1e-60, 1e60])

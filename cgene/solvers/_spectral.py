@@ -13,7 +13,7 @@ from cgene._results.protein import ProteinDistribution
 from cgene._results.tabulated import TabulatedProtein
 from cgene._schedule import Schedule
 from cgene._starts import Initial, Start, SteadyState, steady_occupancy
-from cgene._work import run
+from cgene._work import checkpoint, run
 from cgene.solvers._base import ProteinSolver
 from cgene.solvers._spectral_atoms import atoms_after_pauses
 from cgene.solvers._spectral_start import initial_level
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from cgene._native.spectral import Trouble
 
 _NANOSECONDS_WORTH_SHARING = 2e6
+_TIMES_TOGETHER = 25  # fixed, so that the number of threads changes no result
 _EMPTY = Initial()
 
 
@@ -57,15 +58,15 @@ class Spectral(ProteinSolver):
     def _solve(
         self, schedule: Schedule, times: list[float], start: Start, threads: int
     ) -> list[ProteinDistribution]:
-        problems = []
-        if finite := times[: bisect.bisect_left(times, math.inf)]:
-            problems.append(_Problem(self.tol, schedule, finite, start, threads))
+        finite = times[: bisect.bisect_left(times, math.inf)]
+        batches = [finite[i : i + _TIMES_TOGETHER] for i in range(0, len(finite), _TIMES_TOGETHER)]
+        jobs: list[tuple[list[float], Start]] = [(batch, start) for batch in batches]
         if times[-1] == math.inf:
-            steady = SteadyState(schedule.genes[-1])
-            problems.append(_Problem(self.tol, schedule, [math.inf], steady, threads))
-        results: list[ProteinDistribution] = []
-        for problem in problems:
-            results += run(problem.solve, range(len(problem.times)), "protein")
+            jobs.append(([math.inf], SteadyState(schedule.genes[-1])))
+        # Threads go to the batches if there are several, and otherwise to the frequencies.
+        outer, inner = (threads, 1) if len(batches) > 1 else (1, threads)
+        problems = [_Problem(self.tol, schedule, *job, inner) for job in jobs]
+        results = [law for laws in run(_Problem.solve, problems, "protein", outer) for law in laws]
         if misses := [miss for problem in problems for miss in problem.misses]:
             more = f" It is missed at {len(misses) - 1} other times too." if misses[1:] else ""
             warn_inaccurate(max(misses)[1] + more)
@@ -91,11 +92,17 @@ class _Problem:
         self.level_mean, self.level_var = self.initial._protein_moments()
         made = moments(schedule, times, start)
         self.means, self.variances = made.protein_mean.tolist(), made.protein_var.tolist()
-        self.inversion = Inversion(tol)
         self.previous_pieces = 0
         self.misses: list[tuple[float, str]] = []
 
-    def solve(self, index: int) -> ProteinDistribution:
+    def solve(self) -> list[ProteinDistribution]:
+        inversion, laws = Inversion(self.tol), []
+        for index in range(len(self.times)):
+            laws.append(self._solve_at(index, inversion))
+            checkpoint((index + 1) / len(self.times))
+        return laws
+
+    def _solve_at(self, index: int, inversion: Inversion) -> ProteinDistribution:
         t, mean, var = self.times[index], self.means[index], self.variances[index]
         since_start = list(self.schedule._pieces(0.0, t))[::-1] if t < math.inf else []
         survival = math.exp(-sum(gene.protein_decay * length for gene, length in since_start))
@@ -105,12 +112,12 @@ class _Problem:
         continues = 0 < len(since_start) == self.previous_pieces
         self.previous_pieces = len(since_start)
         try:
-            self.inversion.begin(
+            inversion.begin(
                 *(pieces, self.occupancy, self.initial._counts, level.panels, atoms),
                 *(mean, math.sqrt(var), continues, index + 1 < len(self.times)),
             )
-            self._take_samples()
-            curve, atoms, error, trouble = self.inversion.finish()
+            self._take_samples(inversion)
+            curve, atoms, error, trouble = inversion.finish()
         except LimitError:
             raise LimitError(
                 f"Spectral() cannot resolve the protein at t = {t:g}, with mean {mean:.3g} and "
@@ -123,13 +130,13 @@ class _Problem:
             self.misses.append((result.error, _explain(result, self.tol, trouble, level.shifts)))
         return result
 
-    def _take_samples(self) -> None:
+    def _take_samples(self, inversion: Inversion) -> None:
         worth_sharing = _NANOSECONDS_WORTH_SHARING if self.threads > 1 else math.inf
-        while count := self.inversion.advance(worth_sharing):
+        while count := inversion.advance(worth_sharing):
             share = -(-count // (2 * self.threads))
             shares = [range(i, min(i + share, count)) for i in range(0, count, share)]
-            list(run(self.inversion.evaluate, shares, "protein", self.threads))
-            self.inversion.absorb()
+            list(run(inversion.evaluate, shares, "protein", self.threads))
+            inversion.absorb()
 
 
 def _explain(
