@@ -268,3 +268,9 @@ def test_a_warning_is_one_plain_line():
     options = "--translation 1 --protein-decay 1 --tol 1e-15 --out results"
     with start(f"solve {RATES} {options}") as process:
         assert process.communicate()[1].startswith("cgene: warning: the protein CDF")
+
+
+def test_solve_points_out_protein_files_that_it_did_not_write(tmp_path, capsys):
+    command = ["solve", "--k-on=1", "--k-off=1", "--k-syn=9", "-t", "1", f"--out={tmp_path}"]
+    assert main([*command, "--translation=1"]) == 0 and "earlier" not in capsys.readouterr().err
+    assert main(command) == 0 and "protein.csv is from an earlier run" in capsys.readouterr().err

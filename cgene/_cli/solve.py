@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_POINTS = 10**7
+_TABLES = "moments", "mrna", "protein", "protein_atoms"
 _MOMENTS = "mrna_mean", "mrna_var", "protein_mean", "protein_var", "covariance"
 _MOST_TIMES_IN_LEGEND = 10
 
@@ -62,10 +63,13 @@ def run(arguments: argparse.Namespace) -> None:
         raise ValueError(
             f"--out is a folder for several CSV files, so it cannot be {arguments.out}"
         )
-    names = ["moments", "mrna"] + ["protein", "protein_atoms"] * _has_protein(experiment)
+    names = _TABLES if _has_protein(experiment) else _TABLES[:2]
     with output.output_folder(arguments.out):
         _solve(experiment, arguments, {name: arguments.out / f"{name}.csv" for name in names})
     tell(f"wrote {', '.join(f'{name}.csv' for name in names)} in {arguments.out}")
+    for name in _TABLES[len(names) :]:
+        if (path := arguments.out / f"{name}.csv").exists():
+            tell(f"warning: {path} is from an earlier run; this model has no protein")
 
 
 def _solve(experiment: Experiment, arguments: argparse.Namespace, paths: dict[str, Path]) -> None:

@@ -11,6 +11,7 @@ from cgene._checks import Floats
 from cgene._errors import LimitError, require
 from cgene._files import headings
 from cgene._files.grid import check_padding
+from cgene._files.groups import continuous_columns, evident_groups, refuse_condensed
 from cgene._files.layouts import (
     count_column,
     is_sorted,
@@ -23,6 +24,7 @@ from cgene._files.table import Table
 from cgene._files.words import NUMBER, listed
 
 MAX_HISTOGRAM_CELLS = 2**26  # over all its columns
+_MIN_BINS = 6  # so many counts are not evenly spaced by chance
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 _IDENTIFIER = re.compile(r"0\d|.*\d[eE]\d")  # 0012 and 2310009E13 are names
 
@@ -81,40 +83,25 @@ def _cells(table: Table, request: Request) -> Any:
         )
     facts = named(table, headings.describes_cells, table.columns)
     facts += named(table, headings.heads_genes, table.columns)
-    by = request.by
+    by, pooled = request.by, list[int]()
     if not by and not request.values:
-        by = _evident_groups(table, request, label, facts)
+        by, pooled, aside = evident_groups(table, label, facts, guessed=request.guessed)
+        facts += aside
+    if pooled:
+        table.notes.append(f"pooled over {table.list(pooled)}")
     if label in by or label in request.values:
         label = None
     others = facts + named(table, headings.heads_cells, table.numeric)
-    columns, values = _filled(table, request, _values(table, request, [label, *by], others))
+    used = [label, *by, *pooled]
+    if not request.levels and not request.values:
+        others += continuous_columns(table, [i for i in (*used, *others) if i is not None])
+    columns, values = _filled(table, request, _values(table, request, used, others))
+    if request.guessed:
+        refuse_condensed(table, by, columns)
     names = _names(table, request, columns)
     if by:
         return _grouped(table, values, names, by)
     return _frame(values.T, names, None if label is None else table.words(label))
-
-
-def _evident_groups(
-    table: Table, request: Request, label: int | None, facts: list[int]
-) -> list[int]:
-    """One measurement beside one fact about each cell is grouped by it; more is for the user."""
-    remarks = named(table, headings.heads_remarks, table.textual)
-    repeating = [i for i in table.textual if 2 * len(np.unique(table.codes[:, i])) <= len(table)]
-    groups = sorted({*facts, *repeating} - {*remarks})
-    if label in groups and label in table.textual and len({*table.words(label)}) == len(table):
-        groups.remove(label)
-    groups = [i for i in groups if not headings.heads_cells(table.names[i])]
-    measured = [i for i in table.numeric if i != label and i not in groups]
-    if len(groups) == len(measured) == 1:
-        return groups
-    if groups and measured and request.guessed:
-        varied = max(groups, key=lambda i: (table.codes[:, i] != table.codes[0, i]).any())
-        raise ValueError(
-            f"it has one row per cell, with the columns {table.list(table.columns)}; say which "
-            "holds the counts and which groups the cells, as in "
-            f'values="{table.names[measured[-1]]}" by="{table.names[varied]}"'
-        )
-    return []
 
 
 def _grouped(table: Table, values: Floats, names: Sequence[str], by: list[int]) -> Any:
@@ -153,6 +140,11 @@ def _histogram(table: Table, request: Request) -> Any:
     # Row numbers may stand beside the histogram, but Cell number alone heads its bars.
     columns = _values(table, request, [label], row_numbers(table) * (len(table.numeric) > 2))
     counts = table.numbers([label], levels=request.levels)[:, 0]
+    widths = np.unique(abs(np.diff(counts)))
+    if not request.levels and len(counts) >= _MIN_BINS and len(widths) == 1 and widths[0] > 1:
+        raise ValueError(
+            f"its counts go in steps of {widths[0]:g}, but a histogram needs a bar for each count"
+        )
     try:
         cells = np.nan_to_num(table.numbers(columns, levels=False))
     except ValueError as error:

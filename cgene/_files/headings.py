@@ -26,10 +26,12 @@ heads_frequencies = _matcher(
 )
 heads_remarks = _matcher(r"(notes?|comments?|remarks?|description)")
 names_time = _matcher(r"(time ?(point)?|hours|minutes|day)( [a-z]+)?|t( (s|min|h))?")
+names_size = _matcher(r"((cell|nuc|nuclear|nucleus) )?(area|volume)( [a-z]+\d?)?")
+names_replicate = _matcher(r"(rep|replicate|fov|image) ?(id|num|number|no|name)?")
 _names_fact = _matcher(
-    r"(dose|conc|concentration|area|volume)( [a-z]+)?"
+    r"(dose|conc|concentration)( [a-z]+)?|[a-z]+ ([munµμ]m|[munµμ]g ml)"
     r"|date|condition|treatment|group|strain|genotype|cluster|cell ?type|promoter"
-    r"|(rep|replicate|batch|sample|experiment|plate|well|fov|image) ?(id|num|number|no|name)?"
+    r"|(batch|sample|experiment|plate|well) ?(id|num|number|no|name)?"
 )
 describes_genes = _matcher(r"chr|chrom|chromosome|start|end|strand|(gene |effective )?length")
 names_rate = _matcher(r"k ?(on|off|syn)")
@@ -42,7 +44,8 @@ _SAMPLE = 200
 
 
 def describes_cells(name: str) -> bool:
-    return _names_fact(name) or (names_time(name) and name != "T")  # T is a gene
+    tests = _names_fact, names_size, names_replicate, names_time
+    return name != "T" and any(test(name) for test in tests)  # T is a gene
 
 
 def look_like_cells(names: Sequence[str]) -> bool:

@@ -174,13 +174,13 @@ def _outer(columns: list[int]) -> list[int]:
 
 
 def _is_distinct(table: Table, column: int) -> bool:
-    return len(np.unique(table.codes[:, column])) == len(table)
+    return table.distinct(column) == len(table)
 
 
 def _comes_in_blocks(table: Table, column: int) -> bool:
     codes = table.codes[:, column]
     blocks = np.count_nonzero(codes[1:] != codes[:-1]) + 1
-    return bool(blocks == len(np.unique(codes)) <= len(codes) / 2)
+    return bool(blocks == table.distinct(column) <= len(codes) / 2)
 
 
 def _refuse(reason: str, *choices: str) -> NoReturn:

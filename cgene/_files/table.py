@@ -83,6 +83,9 @@ class Table:
                 raise _undecoded(self.place(row, column))
         return words
 
+    def distinct(self, column: int) -> int:
+        return len(np.unique(self.codes[:, column]))
+
     def peek(self, column: int) -> Floats:
         """A column unchecked, with NaN for whatever is not a number."""
         return self.grid.vocabulary.values[self.codes[:, column]]

@@ -116,6 +116,69 @@ def test_grouping_gives_numeric_times_in_order(read):
     assert read(text, values="a")[1] == {"a": [5, 1, 7, 3]}
 
 
+def course(**more):
+    """Two genes in 120 cells at two times, and further columns."""
+    counts = np.random.default_rng(0).poisson(9, (2, 120)).tolist()
+    columns = {"cell": range(120), "time": [0, 5] * 60, "a": counts[0], "b": counts[1], **more}
+    return counts, lines([columns, *zip(*columns.values(), strict=True)])
+
+
+@pytest.mark.parametrize(
+    "more", [{}, {"rep": [1] * 60 + [2] * 60}, {"area": range(500, 620)}, {"year": [2020] * 120}]
+)
+def test_several_measurements_are_grouped_without_options(read, more):
+    (a, b), text = course(**more)
+    assert read(text)[1] == {
+        ("a", 0): a[::2],
+        ("a", 5): a[1::2],
+        ("b", 0): b[::2],
+        ("b", 5): b[1::2],
+    }
+
+
+@pytest.mark.parametrize(("name", "second"), [("line", "ko"), ("Dex_nM", 100), ("batch", 2)])
+def test_conditions_are_never_pooled(read, name, second):
+    (a, _), text = course(**{name: ["wt" if name == "line" else 1] * 60 + [second] * 60})
+    assert read(text)[1]["a", 0, second] == a[60::2]
+
+
+def test_a_silent_gene_is_kept_and_an_unknown_setting_is_asked_about(read):
+    assert read(course(c=[0] * 120)[1])[1]["c", 5] == [0] * 60
+    with pytest.raises(ValueError, match='values="b" by="dex"'):
+        read(course(dex=[0] * 60 + [100] * 60)[1])
+
+
+def test_positions_beside_counts_are_left_out_but_a_slip_is_not(read):
+    (a, _), text = course(x=np.arange(120) + 0.25)
+    assert read(text)[1].keys() == read(course()[1])[1].keys()
+    with pytest.raises(ValueError, match=r"line 121, column 5 \(c\): '3.5' is fractional"):
+        read(course(c=[*a[1:], 3.5])[1])
+
+
+@pytest.mark.parametrize("options", [{}, {"values": "mrna", "by": "time"}])
+def test_histograms_one_below_another_are_not_taken_for_cells(read, options):
+    rows = [(t, n, bar) for t in (0, 5) for n, bar in enumerate(BARS)]
+    with pytest.raises(ValueError, match="n_cells may be numbers of cells"):
+        read("time,mrna,n_cells\n" + lines(rows), **options)
+
+
+def test_wide_bins_are_not_taken_for_counts(read):
+    with pytest.raises(ValueError, match="steps of 5"):
+        read("bin,cells\n" + lines((5 * n, bar) for n, bar in enumerate(BARS)))
+
+
+def test_zeros_that_a_list_leaves_out_are_not_taken_for_missing(read):
+    text = "cell,gene,umis\na,Sox2,1\na,Klf4,4\nb,Klf4,2\nc,Sox2,7\nc,Klf4,2\n"
+    with pytest.raises(ValueError, match="lists no zeros"):
+        read(text)
+    assert read(text, layout="cells")[1]["Sox2"] == [1, 7]
+
+
+def test_simulated_cells_are_not_split_by_their_promoter(read):
+    (a, _), text = course(promoter=[0, 0, 1] * 40)
+    assert read(text)[1]["a", 0] == a[::2]
+
+
 def test_names_survive(read):
     names = ["NA", "1-Mar", "SEPT2", "0012", "2310009E13", "=x", "nan", "TRUE", "a b"]
     as_rows = lines([["gene", "a", "b"], *([name, 1, 2] for name in names)])
@@ -198,9 +261,11 @@ def test_a_published_table_equals_what_pandas_reads():
 
 def test_the_dusp1_time_course():
     path = public_data("dusp1/DUSP1_Dex_100nM_Rep1_Rep2.csv")
-    with pytest.raises(ValueError, match=r'one row per cell.* by="time"'):
-        read_counts(path)
-    table = read_counts(path, values="RNA_nuc", by="time")
+    whole, table = read_counts(path), read_counts(path, values="RNA_nuc", by="time")
+    assert whole.loc["RNA_nuc"].equals(table)
+    assert whole.attrs["summary"].endswith(
+        "RNA_nuc, RNA_cyto, RNA_total grouped by time; pooled over Rep_num"
+    )
     assert (len(table), table.count().sum()) == (12, 9639)
     assert table.loc[[0, 75]].mean(axis=1).round().tolist() == [16, 72]
 
@@ -211,6 +276,9 @@ def test_protein_intensities_load_only_as_levels():
         read_counts(path, values="intensity", by="rbs")
     table = read_counts(path, values="intensity", by="rbs", levels=True)
     assert table.loc["auto", 0] == 672.2997994688411
+    whole = read_counts(path, levels=True)
+    assert whole.index.names == ["gene", "rbs", "IPTG_uM"]
+    assert whole.loc["intensity"].count().sum() == 6532
 
 
 @pytest.mark.parametrize(
