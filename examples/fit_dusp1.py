@@ -1,7 +1,8 @@
 """Fit a time course: nuclear DUSP1 mRNA after dexamethasone (smFISH, Munsky group).
 
-Two alleles are at rest until the drug arrives. Then k_on rises to a peak and falls back. This
-follows the means, but with 9,639 cells the goodness-of-fit test shows that it is too simple.
+Two alleles are at rest until the drug arrives. Then bursts grow, and k_on rises to a peak and falls
+back. This follows most means within 10%, but is 16% high at rest, and misses a dip at 150 minutes.
+With 9,639 cells, from replicates that differ by as much, the goodness-of-fit test rejects it.
 
     python fit_dusp1.py DUSP1_Dex_100nM_Rep1_Rep2.csv [--plot dusp1.png]
 """
@@ -18,18 +19,18 @@ import cgene
 K_OFF = 1  # The counts show the size of brief bursts, but not how brief they are.
 
 
-def response(k_on, k_syn, mrna_decay, boost, peak, width):
+def response(k_on, k_syn, mrna_decay, boost, peak, width, growth):
     """The model and its start. Time is in minutes."""
 
-    def alleles(signal):
-        allele = cgene.Telegraph(k_on * (1 + boost * signal), K_OFF, k_syn, mrna_decay=mrna_decay)
-        return allele.with_copies(2)
+    def alleles(k_on, k_syn):
+        return cgene.Telegraph(k_on, K_OFF, k_syn, mrna_decay=mrna_decay).with_copies(2)
 
     def alleles_at(t):
-        return alleles(math.exp(-((math.log(t / peak) / width) ** 2) / 2))
+        signal = math.exp(-((math.log(t / peak) / width) ** 2) / 2)
+        return alleles(k_on * (1 + boost * signal), k_syn * growth)
 
     schedule = cgene.Schedule.from_function(alleles_at, np.arange(0, 181, 10))
-    return schedule, cgene.SteadyState(alleles(0))
+    return schedule, cgene.SteadyState(alleles(k_on, k_syn))
 
 
 def main():
@@ -40,7 +41,7 @@ def main():
 
     counts = dict(list(pd.read_csv(arguments.file).groupby("time").RNA_nuc))
     # The search is local, so a real analysis should try several guesses.
-    guess = dict(k_on=0.003, k_syn=15, mrna_decay=0.005, boost=20, peak=30, width=0.3)
+    guess = dict(k_on=0.005, k_syn=15, mrna_decay=0.005, boost=10, peak=30, width=0.3, growth=1.5)
     result = cgene.fit(counts, model=response, guess=guess)
     print(result)
     print(f"goodness of fit: p = {result.goodness_of_fit().p_value:.2g}")

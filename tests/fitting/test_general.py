@@ -9,6 +9,7 @@ import sys
 import numpy as np
 import pytest
 import scipy.integrate
+import scipy.optimize
 import scipy.stats
 from support import ROOT, public_data
 
@@ -138,13 +139,36 @@ def test_goodness_of_fit_is_uniform_under_the_model_and_rejects_another():
 
 
 def test_conditions_are_compared_under_a_user_model():
-    weak, strong = (
-        cgene.fit(pulse_counts(300, boost, boost=boost), model=pulse, guess=PULSE)
-        for boost in (4, 8)
-    )
+    conditions = [pulse_counts(300, boost, boost=boost) for boost in (4, 8)]
+    weak, strong = (cgene.fit(data, model=pulse, guess=PULSE) for data in conditions)
     assert cgene.likelihood_ratio_test(weak, strong).p_value < 1e-6
     assert cgene.likelihood_ratio_test(weak, strong, "boost").p_value < 0.01
-    assert cgene.likelihood_ratio_test(weak, strong, "k_syn").p_value > 0.01
+
+    def loss(logs):  # k_on and boost of each condition, and then their one k_syn
+        rates = np.exp(logs)
+        return -sum(
+            cgene.log_likelihood(data, pulse, {"k_on": k_on, "boost": boost, "k_syn": rates[4]})
+            for data, (k_on, boost) in zip(conditions, rates[:4].reshape(2, 2), strict=True)
+        )
+
+    start = np.log([0.2, 4, 0.2, 8, 30])
+    shared = scipy.optimize.minimize(loss, start, bounds=[(-4, 5)] * 5, tol=1e-12).fun
+    statistic = 2 * (weak.log_likelihood + strong.log_likelihood + shared)
+    expected = statistic, scipy.stats.chi2(1).sf(statistic)
+    assert cgene.likelihood_ratio_test(weak, strong, "k_syn") == pytest.approx(expected, abs=1e-4)
+
+
+def test_conditions_that_share_a_parameter_give_uniform_p_values():
+    def fitted(first):
+        data = {t: generator.poisson(5 + (first - 5) * math.exp(-t), 50) for t in (0.5, 3)}
+        return cgene.fit(data, model=relaxing, guess={"rate": 5, "first": first})
+
+    def relaxing(rate, first):
+        return constitutive(rate), cgene.SteadyState(constitutive(first))
+
+    generator = np.random.default_rng(0)
+    tests = [cgene.likelihood_ratio_test(fitted(10), fitted(20), "rate") for _ in range(60)]
+    assert scipy.stats.kstest([test.p_value for test in tests], "uniform").pvalue > 0.01
 
 
 @pytest.mark.parametrize(
@@ -191,7 +215,11 @@ def run_example(name, data, picture):
 
 def test_the_dusp1_example_follows_the_rise_and_fall(tmp_path):
     text = run_example("fit_dusp1.py", "dusp1/DUSP1_Dex_100nM_Rep1_Rep2.csv", tmp_path / "a.png")
-    _, seen, fitted = np.loadtxt(text.splitlines()[-12:]).T
+    minutes, seen, fitted = np.loadtxt(text.splitlines()[-12:]).T
+    # The maximum that other guesses reach too.
+    assert "; ok>" in text and float(re.search(r"log-likelihood (\S+);", text)[1]) > -44793.5
+    misses = abs(fitted / seen - 1)
+    assert (misses < np.select([minutes == 0, minutes == 150], [0.17, 0.24], 0.11)).all()
     assert np.corrcoef(seen, fitted)[0, 1] > 0.95 and fitted[0] < fitted[-1] < fitted.max()
     assert fitted.mean() == pytest.approx(seen.mean(), rel=0.05)
 
