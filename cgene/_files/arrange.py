@@ -83,10 +83,13 @@ def _cells(table: Table, request: Request) -> Any:
         )
     facts = named(table, headings.describes_cells, table.columns)
     facts += named(table, headings.heads_genes, table.columns)
-    by, pooled = request.by, list[int]()
+    by = request.by
     if not by and not request.values:
         by, pooled, aside = evident_groups(table, label, facts, guessed=request.guessed)
         facts += aside
+    else:
+        chosen = {label, *by, *request.values}
+        pooled = [i for i in facts if i not in chosen and 1 < table.distinct(i) <= len(table) / 2]
     if pooled:
         table.notes.append(f"pooled over {table.list(pooled)}")
     if label in by or label in request.values:

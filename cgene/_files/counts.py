@@ -54,7 +54,8 @@ def read_counts(
     values : str or sequence of str, optional
         The columns to read. Without a header, columns are named "1", "2" and so on.
     by : str or sequence of str, optional
-        With one row per cell, the columns whose values group the cells, such as a time.
+        With one row per cell, the columns whose values group the cells. Without `values`, by
+        default the times, doses and conditions that vary.
     label : str, optional
         The column that names the rows: the genes, the cells, or a histogram's counts.
     header : bool, optional

@@ -51,7 +51,10 @@ def continuous_columns(table: Table, others: list[int]) -> list[int]:
     top = table.grid.vocabulary.values[table.codes[:_SAMPLE_ROWS, columns]]
     fractions = (np.floor(top) < top).sum(axis=0)
     continuous = fractions > max(len(top) / 2, _MIN_CELLS_PER_GROUP)
-    beside_counts = (top[:, ~continuous] > 0).any() and not fractions[~continuous].any()
+    rest = top[:, ~continuous]
+    # Counts that rise one by one stand beside their probabilities, and are not cells.
+    rising = 2 * (np.diff(rest, axis=0) == 1).sum(axis=0) > len(rest)
+    beside_counts = (rest > 0).any() and not (fractions[~continuous].any() or rising.any())
     return columns[continuous].tolist() if beside_counts else []
 
 

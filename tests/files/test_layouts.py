@@ -162,6 +162,12 @@ def test_histograms_one_below_another_are_not_taken_for_cells(read, options):
         read("time,mrna,n_cells\n" + lines(rows), **options)
 
 
+def test_a_table_of_probabilities_is_not_taken_for_cells(read):
+    rows = [(t, n, (bar + 1) / 3001) for t in (0, 5) for n, bar in enumerate(BARS)]
+    with pytest.raises(ValueError, match=r"\(pmf\).* is fractional"):
+        read("time,count,pmf\n" + lines(rows))
+
+
 def test_wide_bins_are_not_taken_for_counts(read):
     with pytest.raises(ValueError, match="steps of 5"):
         read("bin,cells\n" + lines((5 * n, bar) for n, bar in enumerate(BARS)))
@@ -263,6 +269,7 @@ def test_the_dusp1_time_course():
     path = public_data("dusp1/DUSP1_Dex_100nM_Rep1_Rep2.csv")
     whole, table = read_counts(path), read_counts(path, values="RNA_nuc", by="time")
     assert whole.loc["RNA_nuc"].equals(table)
+    assert "pooled over time, Rep_num" in read_counts(path, values="RNA_nuc").attrs["summary"]
     assert whole.attrs["summary"].endswith(
         "RNA_nuc, RNA_cyto, RNA_total grouped by time; pooled over Rep_num"
     )
