@@ -16,6 +16,7 @@ from cgene._files.layouts import LAYOUTS
 from cgene._files.words import listed
 from cgene._fitting.api import fit
 from cgene._fitting.genome import fit_genes
+from cgene._fitting.tables import labels
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -90,9 +91,8 @@ def run(arguments: argparse.Namespace) -> None:
     figures = [arguments.plot] if arguments.plot else []
     output.check_outputs(tables=[arguments.out], figures=figures, inputs=_inputs(arguments))
     data = _read(arguments)
-    annotated = hasattr(data, "uns")
-    genes, cells = (data.var_names, data.obs_names) if annotated else data.axes
-    tell(f"{arguments.file}: {(data.uns if annotated else data.attrs)['summary']}")
+    genes, cells = labels(data)
+    tell(f"{arguments.file}: {(data.uns if hasattr(data, 'uns') else data.attrs)['summary']}")
     names = [" ".join(map(str, x)) if isinstance(x, tuple) else str(x) for x in genes]
     chosen = _positions(arguments.plot_genes or [], names)
     decay = _for_each(arguments.mrna_decay, names, "gene")

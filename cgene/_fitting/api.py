@@ -12,6 +12,7 @@ from cgene._fitting.problem import TestResult
 from cgene._fitting.profiles import Profile, least_joint_drop
 from cgene._fitting.protocol import Protocol
 from cgene._fitting.result import Fit
+from cgene._fitting.tables import aligned, labels
 from cgene._fitting.telegraph import TelegraphProblem
 
 
@@ -80,6 +81,7 @@ def fit(
     if snapshots.holds_snapshots(data):
         raise TypeError("a fit to snapshots or to counts by time needs model= and guess=")
     counts = snapshots.counts("counts", data)
+    capture = aligned("capture", capture, labels(data)[1])
     decay, share, alleles = (1 if x is None else x for x in (mrna_decay, capture, copies))
     protocol = Protocol.checked((1, len(counts)), t, decay, share, alleles, bounds)
     return Fit(TelegraphProblem(counts, protocol))

@@ -79,9 +79,8 @@ class GeneralProblem(Problem):
         return TestResult(float(statistic), float(chdtrc(freedom, statistic)))
 
     def pooled_with(self, other: "GeneralProblem", guesses: list[Params]) -> Optimum:
-        if (self.model, self.initial) != (other.model, other.initial) or guesses[
-            0
-        ].keys() != guesses[1].keys():
+        mine, theirs = ((x.model, x.initial, x.axes.keys()) for x in (self, other))
+        if mine != theirs:
             raise ValueError(
                 "to share all their parameters, the fits must have one model and start"
             )

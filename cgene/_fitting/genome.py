@@ -12,7 +12,7 @@ from cgene._checks import Floats
 from cgene._errors import require
 from cgene._fitting.protocol import Protocol, Rows
 from cgene._fitting.status import telegraph_status
-from cgene._fitting.tables import Table, as_table
+from cgene._fitting.tables import Table, aligned, as_table, labels
 from cgene._work import run, thread_count
 
 _GENES_PER_BATCH = 256
@@ -41,7 +41,8 @@ def fit_genes(
     t, capture, copies, bounds
         As in `fit`.
     mrna_decay : float or array_like
-        One rate, or one for each gene in order. It sets the unit of `t`, `bounds` and the results.
+        One rate, or one for each gene. It sets the unit of `t`, `bounds` and the results. Here and
+        in `capture`, a Series that uses the table's names is matched by name.
     threads : int, optional
         By default, every core.
     executor : concurrent.futures.Executor, optional
@@ -61,7 +62,9 @@ def fit_genes(
     """
     pandas = require("pandas", "tables")
     workers = thread_count(threads)
-    counts, names = as_table(table)
+    counts, (names, cell_names) = as_table(table), labels(table)
+    mrna_decay = aligned("mrna_decay", mrna_decay, names)
+    capture = aligned("capture", capture, cell_names)
     protocol = Protocol.checked(counts.shape, t, mrna_decay, capture, copies, bounds)
     results = [(np.empty((0, 6)), np.empty((0, 11), np.int8))]
     results += run(_fit_batch, _Batches(counts, protocol), "fitting", workers, executor)

@@ -93,17 +93,38 @@ class SparseTable:
 Table = DenseTable | SparseTable
 
 
-def as_table(table: Any) -> tuple[Table, Any]:
-    """The table, and its genes' names or None."""
+def as_table(table: Any) -> Table:
     if _is_a(table, "anndata", "AnnData"):
         matrix = table.X
         if matrix is None:
             raise ValueError("table is an AnnData with no counts in X")
         dense = isinstance(matrix, np.ndarray)
-        return DenseTable(matrix.T) if dense else SparseTable(matrix, True), table.var_names
+        return DenseTable(matrix.T) if dense else SparseTable(matrix, True)
     if _is_a(table, "pandas", "DataFrame"):
-        return _of_frame(table), table.index
-    return SparseTable(table, False) if is_sparse(table) else DenseTable(table), None
+        return _of_frame(table)
+    return SparseTable(table, False) if is_sparse(table) else DenseTable(table)
+
+
+def labels(data: Any) -> tuple[Any, Any]:
+    """The names of the genes and of the cells, where a table or one gene's counts have them."""
+    if _is_a(data, "anndata", "AnnData"):
+        return data.var_names, data.obs_names
+    if _is_a(data, "pandas", "DataFrame"):
+        return data.index, data.columns
+    return None, data.index if _is_a(data, "pandas", "Series") else None
+
+
+def aligned(name: str, values: Any, wanted: Any) -> Any:
+    """A Series that uses the data's names follows those, and anything else is taken in order."""
+    if wanted is None or not _is_a(values, "pandas", "Series") or values.index.equals(wanted):
+        return values
+    found = wanted.isin(values.index)
+    if _is_a(values.index, "pandas", "RangeIndex") or not found.any():
+        return values
+    if not found.all() or values.index.has_duplicates:
+        fault = "repeats a name" if found.all() else f"lacks {wanted[~found][0]!r}"
+        raise ValueError(f"{name} is matched by name, but {fault}; an array is taken in order")
+    return values.reindex(wanted)
 
 
 def _is_a(value: Any, package: str, name: str) -> bool:

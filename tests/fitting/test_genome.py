@@ -1,10 +1,6 @@
 """fit_genes: every kind of table, every way to run, and the published data."""
 
-import os
 import pickle
-import signal
-import threading
-import time
 import tracemalloc
 
 import anndata
@@ -15,7 +11,7 @@ import scipy.sparse
 from pandas.testing import assert_frame_equal
 from scipy.optimize import minimize
 from scipy.special import gammaln, hyp1f1
-from support import public_data
+from support import assert_ctrl_c_stops, public_data
 
 import cgene
 from cgene._fitting import tables
@@ -151,11 +147,8 @@ def test_threads_and_a_dask_cluster_give_identical_results():
 
 @pytest.mark.parametrize("threads", [1, 2])
 def test_ctrl_c_stops_the_work(threads):
-    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
-    start = time.process_time()
-    with pytest.raises(KeyboardInterrupt):
-        cgene.fit_genes(np.tile([0, 40, 900, 2500], (500, 1)), t=3, threads=threads)
-    assert time.process_time() - start < 2
+    table = np.tile([0, 40, 900, 2500], (500, 1))
+    assert_ctrl_c_stops(lambda: cgene.fit_genes(table, t=3, threads=threads))
 
 
 def scipy_log_likelihood(counts):
@@ -208,3 +201,17 @@ def test_nascseq_fits_reach_every_published_likelihood():
         assert row.log_likelihood == pytest.approx(
             cgene.log_likelihood({1.23: counts}, gene), abs=1e-6
         )
+
+
+def test_a_series_of_captures_or_decay_rates_is_matched_by_name():
+    generator = np.random.default_rng(0)
+    cells = [f"c{i}" for i in range(40)]
+    table = pd.DataFrame(generator.negative_binomial(1, 0.2, (3, 40)), list("abc"), cells)
+    capture, decay = generator.uniform(0.1, 0.9, 40), [1.0, 2.0, 3.0]
+    expected = cgene.fit_genes(table, capture=capture, mrna_decay=decay)
+    shares, rates = pd.Series(capture, cells)[::-1], pd.Series([9, *decay], list("zabc"))[::-1]
+    assert cgene.fit_genes(table, capture=shares, mrna_decay=rates).equals(expected)
+    assert cgene.fit_genes(table, capture=capture, mrna_decay=pd.Series(decay)).equals(expected)
+    assert cgene.fit(table.loc["a"], capture=shares).log_likelihood == expected.log_likelihood["a"]
+    with pytest.raises(ValueError, match="mrna_decay is matched by name, but lacks 'c'"):
+        cgene.fit_genes(table, mrna_decay=pd.Series(decay, list("abd")))
