@@ -4,7 +4,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BENCH_VENV ?= .venv-bench
-SOURCES := setup.py pyproject.toml $(wildcard csrc/*.h csrc/*/*.[ch] cgene/*.pxd cgene/_native/*.p[xy][dx])
+export PIP_DISABLE_PIP_VERSION_CHECK = 1
+CYTHON := $(wildcard cgene/*.pxd cgene/_native/*.pxd cgene/_native/*.pyx)
+SOURCES := setup.py pyproject.toml $(wildcard csrc/*.h csrc/*/*.[ch]) $(CYTHON)
 
 .PHONY: demo test test-c lint bench packages install clean
 
@@ -20,7 +22,7 @@ test-c:
 lint: $(VENV)/with-test $(VENV)/with-lint
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check --quiet .
-	$(VENV)/bin/cython-lint $(wildcard cgene/*.pxd cgene/_native/*.p[xy][dx] examples/*.pyx examples/*/*.pyx)
+	PATH="$(abspath $(VENV))/bin:$$PATH" cython-lint $(CYTHON) $(wildcard examples/*/*.pyx)
 	$(VENV)/bin/mypy
 
 packages: $(VENV)/with-lint

@@ -53,9 +53,20 @@ def against_single_calls(first: float, last: float) -> Row:
     return Row(job, "100 calls", *best_times(together, apart), difference, 1e-6, "CDF")
 
 
+def at_ten_times_the_level() -> Row:
+    usual, more = (
+        cgene.Telegraph(0.51, 0, 10, 1, translation=b, protein_decay=0.05) for b in (1, 10)
+    )
+    levels = solve(usual, 5).ppf(QUANTILES)
+    difference = np.abs(solve(more, 5).cdf(10 * levels) - QUANTILES).max()
+    seconds = best_times(partial(solve, more, 5), partial(solve, usual, 5))
+    return Row("Protein, ten times the level", "the usual level", *seconds, difference, 1e-6, "CDF")
+
+
 def rows() -> Iterator[Row]:
     for name in GENES:
         for t in 5, 20:
             yield against_simulation(name, t)
+    yield at_ten_times_the_level()
     yield against_single_calls(0.2, 20)
     yield against_single_calls(5, 20)

@@ -1,6 +1,6 @@
 #include "spectral/inversion.h"
 
-#include "core/experiment.h"
+#include "core/gene.h"
 #include "core/memory.h"
 #include "spectral/atoms.h"
 #include "spectral/refinement.h"

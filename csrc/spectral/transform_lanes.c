@@ -4,7 +4,6 @@
  * radians that changes v by exp(-L) of the ripple's effect. */
 #include "spectral/transform.h"
 
-#include "core/experiment.h"
 #include "core/gene.h"
 #include "core/memory.h"
 #include "spectral/panels.h"
