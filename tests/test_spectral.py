@@ -210,6 +210,34 @@ def test_a_lattice_hidden_at_low_frequencies_is_found(pieces):
     assert result.cdf(levels) == pytest.approx(expected, abs=1e-6)
 
 
+def test_a_pulse_of_births_makes_a_lattice_of_its_own():
+    quiet, pulse = (Gene([[0]], [k], 0, 1, 0) for k in (0, 3000))
+    result = protein_distribution(Schedule({0: quiet, 7: pulse, 7.01: quiet}), 8)
+    # Nothing decays, so each of a Poisson number of births leaves between 0.99 and 1.
+    n = np.arange(20, 40)
+    assert result.cdf(n + 0.25) == pytest.approx(stats.poisson.cdf(n, 30), abs=1e-6)
+
+
+def test_a_smooth_pulse_of_births_does_too():
+    times = np.unique([*np.linspace(0, 8, 81), *np.linspace(6.98, 7.02, 21)])
+    signal = stats.laplace(7, 0.0005).pdf
+
+    def gene_at(t):  # the long tail keeps the rates changing all the way to the observation
+        return Gene([[0]], [30 * signal(t) + 1e-9 * math.exp(-40 * abs(t - 7))], 0, 1, 0)
+
+    model = Schedule.from_function(gene_at, times)
+    n, births = np.arange(8, 25), cgene.moments(model, 8).mrna_mean
+    result = protein_distribution(model, 8)
+    assert result.cdf(n + 0.25) == pytest.approx(stats.poisson.cdf(n, births), abs=1e-6)
+
+
+def test_error_covers_the_last_step_of_a_stiff_switch():
+    gene = Telegraph(226, 21.7, 3.9, mrna_decay=2.18, translation=8.75, protein_decay=0.3)
+    result = protein_distribution(gene, 0.2576, Initial(mrna=253))
+    tight = protein_distribution(gene, 0.2576, Initial(mrna=253), solver=Spectral(1e-10))
+    assert result.cdf(tight.ppf(MIDDLE)) == pytest.approx(MIDDLE, abs=result.error / 3)
+
+
 def test_a_rare_and_distant_mode_is_not_missed():
     frozen = Telegraph(0, 0, 5000, 20, translation=1, protein_decay=0.1)
     mixed = protein_distribution(frozen, 20, Initial([1 - 1e-5, 1e-5]))
@@ -355,6 +383,17 @@ def test_the_unit_of_protein_does_not_matter(scale):
 def test_a_very_long_time_is_the_steady_state():
     levels = protein_distribution(BURSTY).ppf(MIDDLE)
     assert protein_distribution(BURSTY, 1e30).cdf(levels) == pytest.approx(MIDDLE, abs=1e-6)
+
+
+@pytest.mark.parametrize("t", [1e8, 1e9])
+def test_errors_do_not_pile_up_over_thousands_of_steps(t):
+    result = protein_distribution(Telegraph(1, 1, 10, translation=1), t)
+    # Edgeworth's series. Per unit of time, the cumulants come from the leading eigenvalue,
+    # 5 y + 25 y^2 / 2 + O(y^4) with y = s / (1 - s): they are 5, 35 and 180.
+    z, skew = np.linspace(-4, 4, 33), 180 / 35**1.5 / math.sqrt(t)
+    expected = stats.norm.cdf(z) - skew / 6 * (z**2 - 1) * stats.norm.pdf(z)
+    gap = np.abs(result.cdf(result.mean() + z * result.std()) - expected).max()
+    assert gap < result.error
 
 
 def test_results_sample_plot_and_pickle():

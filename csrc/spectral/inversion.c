@@ -68,7 +68,7 @@ static cgene_status set_history(cgene_inversion *s, const cgene_history *history
     s->transform.allowance = s->budget / FIRST_SAMPLES;
     s->per_sample =
         (10 + pieces) * fmin(step, STEP_NANOSECONDS + 10 * s->transform.links.sweep_nanoseconds);
-    return FREQUENCIES_TO_FILTER * s->per_sample < s->budget ? CGENE_OK : CGENE_LIMIT;
+    return FREQUENCIES_TO_FILTER * (10 + pieces) * step < s->budget ? CGENE_OK : CGENE_LIMIT;
 }
 
 static cgene_status set_atoms(cgene_inversion *s, cgene_monitor *monitor)

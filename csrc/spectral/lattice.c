@@ -7,26 +7,49 @@ static const double HIDDEN = 30;
 
 typedef struct {
     double spacing,
-        hazard; /* the protein that one mRNA leaves; the deaths that it risks meanwhile */
+        hazard;      /* the protein that one mRNA leaves; the deaths that it risks meanwhile */
+    bool ends_lives; /* at its newer end, many mRNA may stop counting at once */
 } stretch;
 
-/* Groups the pieces into stretches within which a death costs about the same protein. A pause in
- * translation is a stretch with no spacing. The last stretch that fits takes all the rest. */
+static bool alike(double a, double b) { return a <= 2 * b && b <= 2 * a; }
+
+static bool alike_in_births(const cgene_gene *a, const cgene_gene *b)
+{
+    for (size_t i = 0; i < a->states * a->states; i++)
+        if (!alike(a->switching[i], b->switching[i])) return false;
+    for (size_t j = 0; j < a->states; j++)
+        if (!alike(a->transcription[j], b->transcription[j])) return false;
+    return true;
+}
+
+static double protein_per_lifetime(const cgene_gene *gene)
+{
+    return gene->translation ? gene->translation / gene->mrna_decay : 0;
+}
+
+/* Groups the pieces into stretches with about the same rates. A pause in translation is a stretch
+ * with no spacing. The last stretch that fits takes all the rest. */
 static size_t find_stretches(const cgene_history *history, stretch *found)
 {
     size_t count = 0;
-    double weight = 1, first_weight = 1, first_yield = 0;
+    const cgene_gene *first = NULL;
+    double weight = 1, first_weight = 1, deaths = 0, gain = 0;
     for (size_t p = 0; p < history->pieces && weight > 0; p++) {
         const cgene_gene *gene = &history->piece[p].gene;
         double duration = history->piece[p].duration;
-        double yield = gene->translation ? gene->translation / gene->mrna_decay : 0;
-        bool alike = count && yield <= 2 * first_yield && first_yield <= 2 * yield;
-        if (!alike && count < MAX_STRETCHES) {
-            found[count++] = (stretch){0};
+        bool ends_lives = !first || !alike(protein_per_lifetime(gene), protein_per_lifetime(first));
+        /* A change in births counts while its mRNA may live on. One lattice stands for those up to
+         * 1.5 times as wide, so that a smooth signal does not use up the stretches. */
+        bool starts_lives = first && deaths < HIDDEN && 3 * found[count - 1].spacing >= gain &&
+                            count < MAX_STRETCHES - 4 && !alike_in_births(gene, first);
+        if ((ends_lives || starts_lives) && count < MAX_STRETCHES) {
+            found[count++] = (stretch){.ends_lives = ends_lives};
+            first = gene;
             first_weight = weight;
-            first_yield = yield;
         }
+        deaths += gene->mrna_decay * duration;
         if (gene->translation > 0) {
+            gain += weight * cgene_yield(gene, duration);
             found[count - 1].spacing += weight * cgene_yield(gene, duration);
             found[count - 1].hazard += gene->mrna_decay *
                                        cgene_exposure(gene->protein_decay, duration) *
@@ -78,13 +101,14 @@ void cgene_lattices_find(cgene_lattices *lattices, const cgene_history *history,
     lattices->points = count_bound;
     for (const stretch *first = found; first < last; first++)
         for (const stretch *end = first + 1; end <= last; end++) {
-            if (first->spacing == 0 || end[-1].spacing == 0) continue;
+            if (!first->ends_lives || first->spacing == 0 || end[-1].spacing == 0) continue;
             stretch whole = join(first, end);
             if (whole.hazard > HIDDEN) continue;
             struct cgene_lattice lattice = {whole.spacing, exp(-whole.hazard),
                                             level_tells_count ? whole.hazard / whole.spacing : 0};
             for (const stretch *other = found; other < last; other++)
-                if (other->spacing > 0 && (other < first || other >= end))
+                if (3 * count_bound * other->spacing > whole.spacing &&
+                    (other < first || other >= end))
                     lattice.fading = fmin(lattice.fading, blur_per_level(*other, whole.spacing));
             if (history->panels)
                 lattice.strength *= smoothing_by_initial_level(history, whole.spacing);

@@ -7,7 +7,7 @@
 #include "spectral/curve.h"
 #include "spectral/history.h"
 
-enum { MAX_STRETCHES = 16 };
+enum { MAX_STRETCHES = 24 };
 
 typedef struct {
     size_t count;

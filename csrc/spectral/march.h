@@ -22,6 +22,7 @@ typedef struct {
     double weight;  /* w */
     double elapsed; /* r, within the piece */
     double step;    /* the next to try, or 0 */
+    double steps;   /* taken so far */
     double size;    /* of v, in tolerances */
     bool has_ripple, faded;
     complexes v[];

@@ -2,6 +2,7 @@
 #include "spectral/stages.h"
 
 static const double MOST_ROUGHNESS = 20; /* tolerances */
+static const double USUAL_STEPS = 100;
 /* Beyond this a step would alias a ripple, which roughness cannot be relied on to show. */
 static const double RADIANS_PER_STEP = 9;
 
@@ -160,7 +161,9 @@ static double strain(const cgene_march *march, const cgene_path *path, const ste
         worst = lanes_max(worst, in_v);
         total += in_v;
     }
-    return isnan(lanes_sum(total)) ? NAN : lanes_largest(worst);
+    /* Errors add up, so on a long path each step gets less, in shares whose sum is finite. */
+    double crowding = 1 + (path->steps / USUAL_STEPS) * (path->steps / USUAL_STEPS);
+    return isnan(lanes_sum(total)) ? NAN : crowding * lanes_largest(worst);
 }
 
 /* The transcription that all states share is a plain factor. Taking it out keeps v slow. */
@@ -177,6 +180,7 @@ static void accept(const cgene_march *march, cgene_path *path, const step *s)
         path->v[j] = z_mul(march->system.stages[j * STAGES + STAGES - 1], shared);
     path->smooth = s->smooth[STAGES - 1];
     path->ripple = s->ripple_after;
+    path->steps++;
     path->size = lanes_largest(lanes_min(lanes_sqrt(squared_size(march, path)), march->ceiling) /
                                march->tolerance);
 }
@@ -198,6 +202,8 @@ cgene_status KERNEL(cgene_march_for)(cgene_march *march, cgene_path *path, doubl
 {
     const cgene_gene *gene = march->system.gene;
     const double first_weight = path->weight;
+    const double fastest_rate =
+        march->system.fastest_switching + march->system.spread_of_transcription + gene->mrna_decay;
     double r = 0, gain = 0;
     while (r < duration && path->size > NEGLIGIBLE_SHARE) {
         double h = path->step;
@@ -212,6 +218,9 @@ cgene_status KERNEL(cgene_march_for)(cgene_march *march, cgene_path *path, doubl
         if ((march->nanoseconds += cost) > march->allowance) return CGENE_LIMIT;
         if (cgene_interrupted(march->monitor, cost, 0)) return CGENE_INTERRUPTED;
         double load = strain(march, path, &s);
+        /* In a stiff step, what is fast is off by a share of the roughness and not by its square.
+         * The next step damps that, but the last has none after it. */
+        if (end == duration && s.h * fastest_rate > STAGES) load *= MOST_ROUGHNESS * MOST_ROUGHNESS;
         if (!(load >= 0) || s.h == 0) return CGENE_LIMIT;
         double change = 0.87 / sqrt(sqrt(sqrt(sqrt(load + 1e-16)))); /* roughness goes as h^8 */
         if (load > 1) {

@@ -110,7 +110,7 @@ static cgene_status zoom(cgene_inversion *s)
     s->octave += s->octave % 2 ? 1 : 2;
     double top = top_at(s, s->octave);
     if (!can_reach(s, top) && !(keep_only_zero(s) && can_reach(s, top))) return CGENE_OK;
-    double period = cgene_windows_period(&s->windows, s->target.more_follow ? 1.2 : 1);
+    double period = cgene_windows_period(&s->windows, s->target.more_follow ? 1.05 : 1);
     cgene_band *band = s->zoom + (unsigned)(s->octave / 2) % ZOOMS;
     bool reusable = band->bottom == bottom && band->top == top && band->period < 2.5 * period &&
                     cgene_windows_fit(&s->windows, band->period);
