@@ -238,6 +238,15 @@ def test_error_covers_the_last_step_of_a_stiff_switch():
     assert result.cdf(tight.ppf(MIDDLE)) == pytest.approx(MIDDLE, abs=result.error / 3)
 
 
+def test_fine_detail_does_not_leak_into_the_coarse_piece_beside_it():
+    loud = Gene([[0, 1.89], [0.016, 0]], [255, 0.514], 2.089, 0.444, 5.685)
+    quiet = Gene([[0, 0.046], [18.5, 0]], [0, 23.66], 0.996, 1.321, 0.402)
+    experiment = Schedule({0: loud, 9.865: quiet}), 34.438, Initial(mrna=18)
+    result, tight = (protein_distribution(*experiment, solver=Spectral(x)) for x in (1e-6, 1e-7))
+    levels = np.logspace(-4, 0, 200_000)
+    assert np.abs(result.cdf(levels) - tight.cdf(levels)).max() < result.error / 2
+
+
 def test_a_rare_and_distant_mode_is_not_missed():
     frozen = Telegraph(0, 0, 5000, 20, translation=1, protein_decay=0.1)
     mixed = protein_distribution(frozen, 20, Initial([1 - 1e-5, 1e-5]))

@@ -1,9 +1,12 @@
 #include "spectral/curve.h"
 
 #include <math.h>
+#include <stdbool.h>
 #include <string.h>
 
 #include "core/memory.h"
+
+static const double SLIVER = 0.05; /* steps */
 
 /* Adds the quintic through `left` and the knot after it, at the level of `target`. */
 static void add_interpolated(const cgene_knot *left, cgene_knot *target)
@@ -27,12 +30,18 @@ cgene_status cgene_curve_refine(cgene_curve *curve, cgene_curve *detail, double 
     size_t count = 0, old = 0, piece = 0;
     for (size_t i = 0; i < detail->count; i++) {
         cgene_knot *knot = detail->knot + i;
+        bool opens = i == 0 || knot->level - knot[-1].level > 1.5 * step;
+        bool closes = i + 1 == detail->count || knot[1].level - knot->level > 1.5 * step;
+        /* The long piece beyond a run would magnify any detail left in its last slope and bend. */
+        if (opens || closes) knot->value = knot->slope = knot->bend = 0;
         while (piece + 2 < curve->count && curve->knot[piece + 1].level <= knot->level) piece++;
         add_interpolated(curve->knot + piece, knot);
-        /* Old knots stay only a step clear of new ones, so that no piece is a sliver. */
-        for (; old < curve->count && curve->knot[old].level < knot->level + step; old++)
-            if (curve->knot[old].level <= knot->level - step) merged[count++] = curve->knot[old];
-        merged[count++] = *knot;
+        for (; old < curve->count && curve->knot[old].level < knot->level; old++)
+            if (opens) merged[count++] = curve->knot[old];
+        /* An old knot that all but meets the end of a run stands in for it. */
+        bool met_before = count && knot->level - merged[count - 1].level < SLIVER * step;
+        bool met_after = old < curve->count && curve->knot[old].level - knot->level < SLIVER * step;
+        if (!(opens && met_before) && !(closes && met_after)) merged[count++] = *knot;
     }
     memcpy(merged + count, curve->knot + old, (curve->count - old) * sizeof *merged);
     cgene_release(curve->knot);

@@ -126,7 +126,8 @@ void cgene_lattices_mark(const cgene_lattices *lattices, double reach, cgene_cur
         if (reach * it->spacing >= 4 * TWO_PI) continue;
         for (cgene_knot *knot = curve->knot; knot < curve->knot + curve->count; knot++) {
             double fading = it->fading * (knot->level - it->spacing);
-            double ripple = it->strength * fabs(knot->slope) * it->spacing / 2;
+            /* Three times its height, since what is left out of a window also folds into it. */
+            double ripple = 1.5 * it->strength * fabs(knot->slope) * it->spacing;
             if (knot->level > it->spacing / 2 && fading < HIDDEN && ripple > knot->unresolved)
                 knot->unresolved = fmax(knot->unresolved, ripple * exp(-fmax(fading, 0)));
         }
