@@ -247,6 +247,19 @@ def test_fine_detail_does_not_leak_into_the_coarse_piece_beside_it():
     assert np.abs(result.cdf(levels) - tight.cdf(levels)).max() < result.error / 2
 
 
+def test_a_lattice_shows_through_the_edge_of_a_random_initial_level():
+    law, levels = stats.gamma(3, scale=4.5), np.linspace(0, 40, 4001)
+    result = protein_distribution(Gene([[0]], [0], 0, 1, 0), 1, Initial(0, stats.poisson(15), law))
+    exact = sum(stats.poisson.pmf(n, 15) * law.cdf(levels - n) for n in range(41))
+    assert np.abs(result.cdf(levels) - exact).max() < result.error / 2
+
+
+def test_the_power_law_of_a_long_piece_ends_where_the_start_takes_over():
+    busy, rare = (Telegraph(k, 183, 3, translation=7, protein_decay=0.8) for k in (7400, 6.5))
+    result = protein_distribution(rare, 50, SteadyState(busy))
+    assert result.cdf(1e-14) > 0.01 and result.cdf(1e-22) < 1e-6  # exp(-40) is 4e-18
+
+
 def test_a_rare_and_distant_mode_is_not_missed():
     frozen = Telegraph(0, 0, 5000, 20, translation=1, protein_decay=0.1)
     mixed = protein_distribution(frozen, 20, Initial([1 - 1e-5, 1e-5]))

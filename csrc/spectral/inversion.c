@@ -180,7 +180,7 @@ cgene_status cgene_inversion_finish(cgene_inversion *s, cgene_outcome *outcome)
     double lowest = s->power ? s->windows.window->high : 0;
     if (!s->power) cgene_refinement_give_up(s, 0);
     /* Dropped detail also folds into later bands, and each band's curve is interpolated twice. */
-    outcome->error_elsewhere = 1.2 * s->windows.dropped + 2 * s->interpolation + s->mismatch +
+    outcome->error_elsewhere = 1.5 * s->windows.dropped + 2 * s->interpolation + s->mismatch +
                                s->rounding + 1e-14 * s->range.high / s->whole.period +
                                (INTEGRATION_SHARE + (s->power ? RANGE_SHARE : 0)) * s->tolerance;
     outcome->error = outcome->error_elsewhere + 1.2 * s->trouble.peak;

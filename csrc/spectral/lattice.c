@@ -99,6 +99,7 @@ void cgene_lattices_find(cgene_lattices *lattices, const cgene_history *history,
     bool level_tells_count = last < found + MAX_STRETCHES && !history->panels;
     lattices->count = 0;
     lattices->points = count_bound;
+    lattices->displaced = history->panels > 0;
     for (const stretch *first = found; first < last; first++)
         for (const stretch *end = first + 1; end <= last; end++) {
             if (!first->ends_lives || first->spacing == 0 || end[-1].spacing == 0) continue;
@@ -118,6 +119,9 @@ void cgene_lattices_find(cgene_lattices *lattices, const cgene_history *history,
 
 void cgene_lattices_mark(const cgene_lattices *lattices, double reach, cgene_curve *curve)
 {
+    double densest = 0;
+    for (size_t i = 0; i < curve->count && lattices->displaced; i++)
+        densest = fmax(densest, curve->knot[i].slope);
     for (const struct cgene_lattice *it = lattices->lattice;
          it < lattices->lattice + lattices->count; it++) {
         /* Until its whole width is resolved, a lattice passes for one sharp peak, and is seen. */
@@ -127,7 +131,7 @@ void cgene_lattices_mark(const cgene_lattices *lattices, double reach, cgene_cur
         for (cgene_knot *knot = curve->knot; knot < curve->knot + curve->count; knot++) {
             double fading = it->fading * (knot->level - it->spacing);
             /* Three times its height, since what is left out of a window also folds into it. */
-            double ripple = 1.5 * it->strength * fabs(knot->slope) * it->spacing;
+            double ripple = 1.5 * it->strength * fmax(fabs(knot->slope), densest) * it->spacing;
             if (knot->level > it->spacing / 2 && fading < HIDDEN && ripple > knot->unresolved)
                 knot->unresolved = fmax(knot->unresolved, ripple * exp(-fmax(fading, 0)));
         }

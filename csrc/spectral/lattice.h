@@ -4,6 +4,8 @@
 #ifndef CGENE_LATTICE_H
 #define CGENE_LATTICE_H
 
+#include <stdbool.h>
+
 #include "spectral/curve.h"
 #include "spectral/history.h"
 
@@ -11,7 +13,8 @@ enum { MAX_STRETCHES = 24 };
 
 typedef struct {
     size_t count;
-    double points; /* about the most that any has */
+    bool displaced; /* a random initial level may put the ripple where there is little mass */
+    double points;  /* about the most that any has */
     struct cgene_lattice {
         double spacing;
         double strength; /* the ripple as a share of the mass of one spacing */

@@ -62,10 +62,17 @@ cgene_status cgene_refinement_cover(cgene_inversion *s, double low, double high)
     return request(s, &s->whole, 0, whole_reach(s, FIRST_SAMPLES));
 }
 
-static bool may_have_pole(const cgene_inversion *s)
+/* A long piece has a power law too, but only down to the levels that older pieces leave. The last
+ * word is the steady start's, once this frequency resolves the protein of one of its mRNA. */
+static bool may_have_pole(const cgene_inversion *s, double omega)
 {
-    const cgene_piece *oldest = s->transform.history.piece + s->transform.history.pieces - 1;
-    return isinf(oldest->duration) && oldest->gene.translation > 0 && s->pole.count < POLE_READINGS;
+    const cgene_history *history = &s->transform.history;
+    const cgene_piece *oldest = history->piece + history->pieces - 1;
+    if (!isinf(oldest->duration) || s->pole.count == POLE_READINGS) return false;
+    double speed = omega * oldest->gene.translation;
+    for (const cgene_piece *piece = history->piece; piece < oldest; piece++)
+        speed *= cgene_survival(piece->gene.protein_decay, piece->duration);
+    return speed > 100 * (oldest->gene.mrna_decay + oldest->gene.protein_decay);
 }
 
 void cgene_refinement_give_up(cgene_inversion *s, size_t first)
@@ -115,7 +122,7 @@ static cgene_status zoom(cgene_inversion *s)
     bool reusable = band->bottom == bottom && band->top == top && band->period < 2.5 * period &&
                     cgene_windows_fit(&s->windows, band->period);
     if (!reusable) renew(s, band, period, bottom, top);
-    cgene_status status = request(s, band, may_have_pole(s) ? 0 : 1, top);
+    cgene_status status = request(s, band, may_have_pole(s, top) ? 0 : 1, top);
     if (status || !s->band) return status;
     /* The first sample is no part of a zoom's sum, so it is free to read the pole precisely. */
     cgene_band_sample(band, 0)->omega = lanes_all(top);
@@ -178,7 +185,7 @@ static cgene_status absorb_whole(cgene_inversion *s)
 
 static bool only_a_pole_is_left(cgene_inversion *s, const cgene_band *band)
 {
-    if (!may_have_pole(s)) return false;
+    if (!may_have_pole(s, band->top)) return false;
     const cgene_sample *sample = cgene_band_sample(band, 0);
     s->pole.reading[s->pole.count++] =
         (struct cgene_reading){sample->omega[0], sample->value.re[0], sample->value.im[0]};

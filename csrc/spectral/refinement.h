@@ -8,7 +8,7 @@
 #include "spectral/pole.h"
 
 /* Shares of the tolerance. */
-#define UNRESOLVED_SHARE 0.5
+#define UNRESOLVED_SHARE 0.4
 #define INTEGRATION_SHARE 0.14
 #define RANGE_SHARE 0.06
 #define INTERPOLATION_SHARE 0.04
