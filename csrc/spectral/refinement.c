@@ -102,12 +102,19 @@ static bool can_reach(cgene_inversion *s, double top)
 /* Doubles are far denser near zero, so a window there can go on alone when the others cannot. */
 static bool keep_only_zero(cgene_inversion *s)
 {
-    const cgene_window *window = s->windows.window;
-    if (window->low > 0 || (s->windows.count > 1 && window[1].low < 1e6 * window->high))
-        return false;
-    s->transform.furthest = 1e3 * window->high;
+    cgene_window *window = s->windows.window, zero = {.low = window->low, .high = -window->low};
+    if (!(zero.low < 0)) return false;
+    size_t near = 0; /* rounding in the others' phases may have broken it into several */
+    for (; near < s->windows.count && window[near].low < -1e3 * zero.low; near++) {
+        zero.high = fmax(zero.high, window[near].high);
+        zero.peak = fmax(zero.peak, window[near].peak);
+    }
+    if (near < s->windows.count && window[near].low < 1e6 * zero.high) return false;
+    s->transform.furthest = 1e3 * zero.high;
     s->pole.count = 0;
-    cgene_refinement_give_up(s, 1);
+    cgene_refinement_give_up(s, near);
+    *window = zero;
+    s->windows.count = 1;
     return true;
 }
 
