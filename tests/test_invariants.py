@@ -11,6 +11,9 @@ from scipy import stats
 import cgene
 from cgene import Gene, Initial, Schedule, SteadyState, solvers
 
+# A drawn schedule may leave kinks that Spectral warns about. The invariants hold all the same.
+pytestmark = pytest.mark.filterwarnings("ignore:the protein CDF:cgene.AccuracyWarning")
+
 CELLS = 20_000
 SAMPLING_NOISE = math.sqrt(math.log(2 / 1e-7) / (2 * CELLS))  # the DKW bound, once in 1e7
 QUANTILES = np.linspace(0.02, 0.98, 25)
