@@ -51,6 +51,15 @@ cdef extern from "cgene.h" nogil:
     cgene_status cgene_experiment_set_rate(
         cgene_experiment *experiment, cgene_rate rate, double value)
     cgene_status cgene_experiment_change_at(cgene_experiment *experiment, double time)
+
+    ctypedef int (*cgene_rates_at)(void *data, double t, cgene_experiment *gene) noexcept nogil
+
+    cgene_status cgene_experiment_vary(
+        cgene_experiment *experiment, cgene_rates_at rates_at, void *data, double until,
+        size_t break_count, const double *breaks)
+    cgene_status cgene_experiment_in_steps(
+        cgene_experiment *experiment, size_t count, const double *times, double tolerance)
+
     cgene_status cgene_experiment_set_start(cgene_experiment *experiment, const cgene_state *start)
     cgene_status cgene_experiment_set_steady_start(cgene_experiment *experiment)
     cgene_status cgene_experiment_set_promoter_table(
@@ -76,6 +85,9 @@ cdef extern from "cgene.h" nogil:
         cgene_experiment *experiment, double t, size_t counts, double *joint)
     cgene_status cgene_experiment_mrna_log_pmf(
         cgene_experiment *experiment, double t, size_t counts, double *log_pmf)
+    cgene_status cgene_experiment_log_probabilities(
+        cgene_experiment *experiment, double t, double capture, size_t size, const int64_t *counts,
+        const int32_t *states, double *logs)
     cgene_status cgene_experiment_moments(
         cgene_experiment *experiment, double t, cgene_summary *moments, double *occupancy)
     cgene_status cgene_experiment_mrna_autocovariance(

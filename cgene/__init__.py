@@ -25,6 +25,7 @@ from cgene._functions.simulate import simulate, simulate_paths, simulate_summary
 from cgene._models.genes import Gene, Telegraph
 from cgene._models.schedule import Schedule
 from cgene._models.starts import Initial, SteadyState
+from cgene._models.varying import Varying
 from cgene._results.ensemble import Ensemble
 from cgene._results.moments import Moments
 from cgene._results.mrna import MrnaDistribution
@@ -49,6 +50,7 @@ __all__ = [
     "SteadyState",
     "Telegraph",
     "Trajectories",
+    "Varying",
     "fit",
     "fit_genes",
     "get_include",

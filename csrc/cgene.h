@@ -84,6 +84,25 @@ CGENE_API cgene_status cgene_experiment_set_rate(cgene_experiment *experiment, c
 /* Rates that are set from now on hold from `time`, and the others carry on. Times must rise. */
 CGENE_API cgene_status cgene_experiment_change_at(cgene_experiment *experiment, double time);
 
+/* Sets the rates at time `t` on `gene`, with the three setters above, and returns 0; or non-zero to
+ * stop. A rate that it never sets keeps the value that it had in the experiment. */
+typedef int (*cgene_rates_at)(void *data, double t, cgene_experiment *gene);
+
+/* The rates follow a function from the latest change, or from 0, until time `until`, and then stay.
+ * It is sampled during this call, to 1e-9 of each rate. Jumps and kinks are found without help, but
+ * a pulse that lasts under 1/40 of the time needs one of the rising `breaks` within it. If the
+ * function is too rough for 1e-6, the status is CGENE_INACCURATE and the experiment can still be
+ * used. */
+CGENE_API cgene_status cgene_experiment_vary(cgene_experiment *experiment, cgene_rates_at rates_at,
+                                             void *data, double until, size_t break_count,
+                                             const double *breaks);
+
+/* Replaces such rates by constant steps, so that the moments at `count` rising times are within
+ * `tolerance` of their size. The mRNA and protein distributions need no steps; the other solvers
+ * and the cells do. With CGENE_INACCURATE the steps are made all the same. */
+CGENE_API cgene_status cgene_experiment_in_steps(cgene_experiment *experiment, size_t count,
+                                                 const double *times, double tolerance);
+
 /* The state of one cell. */
 typedef struct cgene_state {
     int32_t promoter;
@@ -138,6 +157,14 @@ CGENE_API cgene_status cgene_experiment_mrna(cgene_experiment *experiment, doubl
 /* log_pmf[n] = log P(n mRNA) for n < counts, also where P underflows. */
 CGENE_API cgene_status cgene_experiment_mrna_log_pmf(cgene_experiment *experiment, double t,
                                                      size_t counts, double *log_pmf);
+
+/* logs[i] = log P(counts[i] are counted, and the promoter is in states[i]) for i < size, to 1e-6
+ * however small P is. Each molecule is counted with probability `capture`. `states` may be null,
+ * and a negative one is unknown. This is the quick way to a likelihood. */
+CGENE_API cgene_status cgene_experiment_log_probabilities(cgene_experiment *experiment, double t,
+                                                          double capture, size_t size,
+                                                          const int64_t *counts,
+                                                          const int32_t *states, double *logs);
 
 typedef struct cgene_summary {
     double mrna_mean, mrna_var, protein_mean, protein_var, covariance;

@@ -13,6 +13,8 @@ import pandas as pd
 
 import cgene
 
+GUESS = {"k_on": 0.2, "scale": 20}
+
 
 def promoter(k_on):
     """Per minute, with mRNA that lasts 3 minutes and protein that is diluted in an hour."""
@@ -21,16 +23,19 @@ def promoter(k_on):
     )
 
 
+def read(path):
+    cells = pd.read_csv(path, comment="#").query("IPTG_uM == 0")
+    dark, bright = (cells.intensity[cells.rbs == strain] for strain in ("auto", "delta"))
+    return cgene.Snapshot(protein=bright, scale="scale", background=(dark.mean(), dark.std()))
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("file", help="a CSV file with the columns rbs, IPTG_uM and intensity")
     parser.add_argument("--plot", metavar="FILE", help="save a picture of the fit")
     arguments = parser.parse_args()
 
-    cells = pd.read_csv(arguments.file, comment="#").query("IPTG_uM == 0")
-    dark, bright = (cells.intensity[cells.rbs == strain] for strain in ("auto", "delta"))
-    sample = cgene.Snapshot(protein=bright, scale="scale", background=(dark.mean(), dark.std()))
-    result = cgene.fit(sample, model=promoter, guess={"k_on": 0.2, "scale": 20})
+    result = cgene.fit(read(arguments.file), model=promoter, guess=GUESS)
     print(result)
     print("95% interval of k_on: {:.3g} to {:.3g} per minute".format(*result.interval("k_on")))
     print(f"goodness of fit: p = {result.goodness_of_fit().p_value:.2g}")

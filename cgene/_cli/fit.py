@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cgene._cli import add_table_output, tell
+from cgene._cli.table import MAX_ROWS, aligned_lines, three_digits
 from cgene._files import output
 from cgene._files.counts import read, read_counts
 from cgene._files.folder import parts_in
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 MAX_PANELS = 48
 _DEFAULT_PANELS, _PANELS_ACROSS = 12, 4
+_BURSTS = {"k_on": "burst_frequency", "burst_size": "burst_size"}  # as shown, and in the results
 _READING = (
     *("layout", "values", "by", "label", "header", "sheet", "layer", "encoding"),
     *("skip", "skip_lines", "min_total", "ignore_case"),
@@ -37,6 +39,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     results = parser.add_argument_group("results")
     add_table_output(results)
     add = results.add_argument
+    add("--intervals", action="store_true", help="add 95%% intervals of burst size and frequency")
     add("--plot", type=Path, metavar="FILE", help="draw fits over the data, to a png, pdf or svg")
     add("--plot-genes", nargs="+", metavar="NAME", help="which to draw (default: the first 12)")
 
@@ -125,11 +128,17 @@ def run(arguments: argparse.Namespace) -> None:
         "copies": arguments.copies,
         "bounds": dict(arguments.bounds or []),
     }
-    results = fit_genes(data, mrna_decay=decay, threads=arguments.threads, **options)
+    results = fit_genes(
+        data, mrna_decay=decay, intervals=arguments.intervals, threads=arguments.threads, **options
+    )
     keys = {name or "gene": genes.get_level_values(i) for i, name in enumerate(genes.names)}
     keys = {f"{name} group" if name in results else name: x for name, x in keys.items()}
-    output.write_csv(arguments.out, keys | dict(results.items()))
+    if arguments.out == output.STANDARD_OUTPUT and sys.stdout and sys.stdout.isatty():
+        _show(keys, results, arguments.intervals)
+    else:
+        output.write_csv(arguments.out, keys | dict(results.items()))
     tell(f"the status is ok for {(results.status == 'ok').sum():,} of {len(results):,}")
+    tell(_about_bursts(results, arguments.intervals))
     if figures:
         fitted = np.flatnonzero((results["mean"] > 0) & results.log_likelihood.notna())
         panels = [
@@ -137,6 +146,33 @@ def run(arguments: argparse.Namespace) -> None:
             for i in chosen or fitted[:_DEFAULT_PANELS].tolist() or [0]
         ]
         output.save_figure(arguments.plot, _draw(panels))
+
+
+def _show(keys: dict[str, Any], results: Any, intervals: bool) -> None:
+    first = results[:MAX_ROWS]
+    columns = {name: list(map(str, key[:MAX_ROWS])) for name, key in keys.items()}
+    for name in "k_on", "k_off", "k_syn", "burst_size":
+        columns[name] = first[name].tolist()
+        if intervals and name in _BURSTS:
+            ends = first[[f"{_BURSTS[name]}_low", f"{_BURSTS[name]}_high"]].to_numpy()
+            ranges = [" to ".join(filter(None, map(three_digits, pair))) for pair in ends]
+            columns[f"95% of {name}"] = ranges
+    print(*aligned_lines(columns | {"status": first.status.tolist()}), sep="\n", flush=True)
+    shown = f"these are the first {MAX_ROWS} rows; " if len(results) > MAX_ROWS else ""
+    tell(f"{shown}--out FILE or a pipe gets every row, column and digit")
+
+
+def _about_bursts(results: Any, intervals: bool) -> str:
+    if not intervals:
+        return "a burst size or frequency means little unless the data bound it; see --intervals"
+    size, frequency = (
+        (results[f"{name}_low"] > 0) & (results[f"{name}_high"] < math.inf)
+        for name in ("burst_size", "burst_frequency")
+    )
+    return (
+        f"the data bound burst size for {size.sum():,}, burst frequency for {frequency.sum():,} "
+        f"and both for {(size & frequency).sum():,}"
+    )
 
 
 def _inputs(arguments: argparse.Namespace) -> list[Path]:

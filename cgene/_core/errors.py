@@ -1,13 +1,17 @@
 """How cgene reports a failure."""
 
+import contextlib
 import importlib
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextvars import ContextVar
 from types import FrameType
 from typing import Any
 
 _PACKAGE = os.path.dirname(os.path.dirname(__file__)) + os.sep
+_quiet = ContextVar("quiet", default=False)
 
 
 class LimitError(Exception):
@@ -23,7 +27,18 @@ class AccuracyWarning(UserWarning):
 
 
 def warn_inaccurate(message: str) -> None:
-    warn(message, AccuracyWarning)
+    if not _quiet.get():
+        warn(message, AccuracyWarning)
+
+
+@contextlib.contextmanager
+def trying_out() -> Iterator[None]:
+    """No AccuracyWarning on this thread, for results that a search only passes through."""
+    token = _quiet.set(True)
+    try:
+        yield
+    finally:
+        _quiet.reset(token)
 
 
 def warn(message: str, category: type[Warning] = UserWarning) -> None:

@@ -17,5 +17,6 @@ cdef extern from "core/monitor.h" nogil:
 
 cdef cgene_monitor new_monitor(size_t threads=*) noexcept nogil
 cdef int check(cgene_status status, const cgene_monitor *monitor=*) except -1
+cdef int check_and_warn(cgene_status status, const cgene_monitor *monitor) except -1
 cdef double *data_of(object array) except NULL
 cdef object copy_of(const void *source, tuple shape)

@@ -9,7 +9,7 @@ cimport cgene as c
 
 import numpy as np
 
-from cgene._core.errors import LimitError
+from cgene._core.errors import LimitError, warn_inaccurate
 from cgene._core.runner import checkpoint, run
 
 cnp.import_array()
@@ -25,6 +25,12 @@ cdef int check(cgene_status status, const cgene_monitor *monitor=NULL) except -1
     if monitor != NULL and monitor.reason[0]:
         raise kind((<const char *>monitor.reason).decode())
     raise kind(c.cgene_status_message(status).decode())
+
+
+cdef int check_and_warn(cgene_status status, const cgene_monitor *monitor) except -1:
+    if status == c.CGENE_INACCURATE:
+        warn_inaccurate((<const char *>monitor.reason).decode())
+    return check(status, monitor)
 
 
 cdef int poll(double done) except -1 nogil:

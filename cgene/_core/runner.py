@@ -1,6 +1,8 @@
 """Runs long work: on threads or an executor, with a progress bar, and stopping at Ctrl-C."""
 
 import collections
+import contextlib
+import math
 import os
 import sys
 import threading
@@ -21,6 +23,10 @@ _EXECUTOR_BACKLOG = 256
 _this_thread = threading.local()
 
 
+class OutOfTime(Exception):
+    """Raised at a checkpoint once a job's deadline has passed."""
+
+
 def thread_count(threads: int | None) -> int:
     """The number of threads to use; None means every core that this process may use."""
     if threads is not None:
@@ -33,6 +39,18 @@ def checkpoint(done: float) -> None:
     job = getattr(_this_thread, "job", None)
     if job is not None:
         job.report(done)
+    if time.monotonic() > getattr(_this_thread, "deadline", math.inf):
+        raise OutOfTime
+
+
+@contextlib.contextmanager
+def until(deadline: float) -> Iterator[None]:
+    """Make this thread's checkpoints raise OutOfTime after a time on `time.monotonic`."""
+    before, _this_thread.deadline = getattr(_this_thread, "deadline", math.inf), deadline
+    try:
+        yield
+    finally:
+        _this_thread.deadline = before
 
 
 def run_one(task: Callable[[], Result], label: str) -> Result:

@@ -1,15 +1,18 @@
 """Fitting one gene, and comparing two fits."""
 
 import math
+import time
 from collections.abc import Mapping
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from cgene._core import checks
+from cgene._core.runner import thread_count
 from cgene._fit import snapshots
 from cgene._fit.general import GeneralProblem
-from cgene._fit.problem import TestResult
-from cgene._fit.profiles import Profile, least_joint_drop
+from cgene._fit.problem import Effort, TestResult
+from cgene._fit.profiles import least_joint_drop
 from cgene._fit.protocol import Protocol
 from cgene._fit.result import Fit
 from cgene._fit.tables import aligned, labels
@@ -27,21 +30,27 @@ def fit(
     mrna_decay: float | None = None,
     capture: ArrayLike | None = None,
     copies: int | None = None,
+    starts: int = 4,
+    seconds: float | None = None,
+    seed: Any = 0,
+    threads: int | None = None,
 ) -> Fit:
     """Find the rates that make the data most likely.
 
     Without `model`, this fits `k_on`, `k_off` and `k_syn` of the telegraph model to one gene's
     counts, by Newton's method from each regime of the model, and needs no guess. With `model`, it
-    climbs from `guess` to the nearest maximum.
+    climbs from `guess` and from starts around it, checks the best maximum, and finds which
+    parameters the data leave open.
 
     Parameters
     ----------
-    data : array_like, mapping, Snapshot or list of Snapshot
+    data : array_like, mapping, DataFrame, Snapshot or list of Snapshot
         A count for each cell; NaN, NA and masked entries are missing. With `model`, also a
-        mapping from time to counts, or snapshots.
+        mapping from time to counts, a table with a row for each time, or snapshots.
     model : callable, optional
-        Gives a Gene or Schedule, or a (model, start) pair. It gets by keyword the parameters that
-        it names or, if its one argument is no parameter, a dictionary of them all.
+        Gives a Gene, Schedule or Varying, or a (model, start) pair. It gets by keyword the
+        parameters that it names or, if its one argument is no parameter, a dictionary of them all.
+        An argument `condition` gets each snapshot's.
     guess : mapping from name to float
         With `model`: the parameters and their first values.
     bounds : mapping from name to (low, high), optional
@@ -60,6 +69,16 @@ def fit(
         The probability that a molecule is counted, for all cells or for each. By default 1.
     copies : int, optional
         The number of independent alleles. The rates are those of one.
+    starts : int
+        With `model`: the guess, and so many less one within a factor of 10 of it. The telegraph
+        search always climbs from every regime.
+    seconds : float, optional
+        After this time the best rates so far come back, with a status that says so.
+    seed : int or numpy.random.Generator
+        Places the starts.
+    threads : int, optional
+        The most to use with `model`; by default one a core. The result does not depend on it, and
+        your functions are called by one thread at a time.
 
     Examples
     --------
@@ -69,14 +88,20 @@ def fit(
     >>> result.status, round(result.params["k_on"], 1)
     ('ok', 0.5)
     """
+    limit = math.inf if seconds is None else checks.real("seconds", seconds)
+    if not limit > 0:
+        raise ValueError(f"seconds must be positive, not {limit}")
+    starts = checks.whole("starts", starts, minimum=1)
+    effort = Effort(starts, time.monotonic() + limit, seed, thread_count(threads))
     if model is not None:
         _refuse(
-            "the telegraph fit; put it in the model",
+            "the telegraph fit; put it in the model or the Snapshot",
             mrna_decay=mrna_decay,
             capture=capture,
             copies=copies,
         )
-        return Fit(GeneralProblem(snapshots.as_snapshots(data, t), model, initial, guess, bounds))
+        problem = GeneralProblem(snapshots.as_snapshots(data, t), model, initial, guess, bounds)
+        return Fit(problem, effort)
     _refuse("a fit with model=", guess=guess, initial=initial)
     if snapshots.holds_snapshots(data):
         raise TypeError("a fit to snapshots or to counts by time needs model= and guess=")
@@ -84,7 +109,7 @@ def fit(
     capture = aligned("capture", capture, labels(data)[1])
     decay, share, alleles = (1 if x is None else x for x in (mrna_decay, capture, copies))
     protocol = Protocol.checked((1, len(counts)), t, decay, share, alleles, bounds)
-    return Fit(TelegraphProblem(counts, protocol))
+    return Fit(TelegraphProblem(counts, protocol), effort)
 
 
 def _refuse(purpose: str, **arguments: Any) -> None:
@@ -119,7 +144,7 @@ def likelihood_ratio_test(first: Any, second: Any, name: str | None = None) -> T
     fits = [x if isinstance(x, Fit) else fit(x) for x in (first, second)]
     (one, other), params = (x._problem for x in fits), [x._fitted() for x in fits]
     if name is not None:
-        freedom, drop = 1, least_joint_drop(*(Profile(x._problem, x._best, name) for x in fits))
+        freedom, drop = 1, least_joint_drop(*(x._profile(name) for x in fits))
     elif type(one) is not type(other):
         raise ValueError("to share all their parameters, the fits must have one model")
     else:

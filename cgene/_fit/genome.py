@@ -1,5 +1,6 @@
 """Fits every gene of a table."""
 
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
@@ -11,10 +12,12 @@ from numpy.typing import ArrayLike, NDArray
 from cgene._core.checks import Floats
 from cgene._core.errors import require
 from cgene._core.runner import run, thread_count
-from cgene._fit.protocol import Protocol, Rows
+from cgene._fit.native import FINDINGS, NUMBERS
+from cgene._fit.protocol import Protocol, Rows, interval_in
 from cgene._fit.status import telegraph_status
 from cgene._fit.tables import Table, aligned, as_table, labels
 
+_BURSTS = {"burst_size": "burst_size", "burst_frequency": "k_on"}
 _GENES_PER_BATCH = 256
 _ENTRIES_PER_BATCH = 2**19
 _MIN_BATCHES = 32  # so that a few slow genes are shared out too
@@ -28,6 +31,7 @@ def fit_genes(
     capture: ArrayLike = 1.0,
     copies: int = 1,
     bounds: Mapping[str, Any] | None = None,
+    intervals: bool = False,
     threads: int | None = None,
     executor: Executor | None = None,
 ) -> Any:
@@ -43,6 +47,8 @@ def fit_genes(
     mrna_decay : float or array_like
         One rate, or one for each gene. It sets the unit of `t`, `bounds` and the results. Here and
         in `capture`, a Series that uses the table's names is matched by name.
+    intervals : bool
+        Also find the 95% profile intervals of burst size and frequency, as `Fit.interval` does.
     threads : int, optional
         By default, every core.
     executor : concurrent.futures.Executor, optional
@@ -53,7 +59,9 @@ def fit_genes(
     pandas.DataFrame
         One row for each gene, in order, with `k_on`, `k_off`, `k_syn`, `log_likelihood`, `status`,
         `burst_size`, `burst_frequency`, `aic`, `cells` and `mean` (corrected for capture). A gene
-        that cannot be fitted has NaN, and a status that says why.
+        that cannot be fitted has NaN, and a status that says why. With `intervals`, there are also
+        `burst_size_low`, `burst_size_high`, `burst_frequency_low` and `burst_frequency_high`; an
+        end that the data leave open is 0 or infinite.
 
     Examples
     --------
@@ -61,15 +69,18 @@ def fit_genes(
     ['all counts are zero', 'a count is negative']
     """
     pandas = require("pandas", "tables")
+    if not isinstance(intervals, bool | np.bool_):
+        raise TypeError(f"intervals must be True or False, not {intervals!r}")
     workers = thread_count(threads)
     counts, (names, cell_names) = as_table(table), labels(table)
     mrna_decay = aligned("mrna_decay", mrna_decay, names)
     capture = aligned("capture", capture, cell_names)
     protocol = Protocol.checked(counts.shape, t, mrna_decay, capture, copies, bounds)
-    results = [(np.empty((0, 6)), np.empty((0, 11), np.int8))]
-    results += run(_fit_batch, _Batches(counts, protocol), "fitting", workers, executor)
+    results = [(np.empty((0, NUMBERS)), np.empty((0, FINDINGS), np.int8))]
+    task = functools.partial(_fit_batch, tuple(_BURSTS.values()) if intervals else ())
+    results += run(task, _Batches(counts, protocol), "fitting", workers, executor)
     numbers, findings = map(np.concatenate, zip(*results, strict=True))
-    k_on, k_off, k_syn, log_likelihood, mean, cells = numbers.T
+    k_on, k_off, k_syn, log_likelihood, mean, cells = numbers.T[:6]
     free = (protocol.bounds[..., 0] < protocol.bounds[..., 1]).sum(axis=1)
     columns = {
         "k_on": k_on,
@@ -83,6 +94,8 @@ def fit_genes(
         "cells": cells.astype(np.int64),
         "mean": mean,
     }
+    for name, quantity in _BURSTS.items() if intervals else ():
+        columns[f"{name}_low"], columns[f"{name}_high"] = interval_in(numbers, quantity).T
     return pandas.DataFrame(columns, index=None if names is None else names.copy())
 
 
@@ -104,9 +117,11 @@ class _Batches(Sequence[tuple[Protocol, Rows]]):
         return self.protocol.for_genes(genes), self.table.rows(genes)
 
 
-def _fit_batch(batch: tuple[Protocol, Rows]) -> tuple[Floats, NDArray[np.int8]]:
+def _fit_batch(
+    intervals: tuple[str, ...], batch: tuple[Protocol, Rows]
+) -> tuple[Floats, NDArray[np.int8]]:
     protocol, rows = batch
-    return protocol.fit(rows)
+    return protocol.fit(rows, intervals=intervals)
 
 
 def _statuses(findings: NDArray[np.int8], log_likelihood: Floats) -> list[str]:

@@ -1,21 +1,25 @@
 """The likelihood of snapshots under any model."""
 
-import functools
-import inspect
-from collections.abc import Callable, Mapping
+import threading
+from collections.abc import Hashable, Mapping
 from typing import Any
 
 import numpy as np
 
 from cgene._core.checks import Floats
+from cgene._fit.counted import CountedMrna
 from cgene._fit.measured import MeasuredProtein
+from cgene._fit.model_call import build, taken_by, takes_condition
 from cgene._fit.snapshots import Snapshot, as_snapshots
-from cgene._functions.mrna import mrna_distribution
-from cgene._functions.protein import protein_distribution
-from cgene._models.schedule import Model
-from cgene._models.starts import Start
+from cgene._models import Experiment, describe
+from cgene.solvers._base import at_times
+from cgene.solvers._spectral.solver import Spectral
+from cgene.solvers._uniformization.native import FULL_BUDGET
 
 Params = Mapping[str, float]
+
+_SPECTRAL = Spectral()
+_REMEMBERED = 4  # protein laws, which a change of scale or background leaves as they are
 
 
 def log_likelihood(
@@ -23,12 +27,14 @@ def log_likelihood(
 ) -> float:
     """The log-probability of the data, summed over cells.
 
+    That of each mRNA count is within 1e-6, however unlikely the count is.
+
     Parameters
     ----------
-    data : array_like, mapping, Snapshot or list of Snapshot
+    data : array_like, mapping, DataFrame, Snapshot or list of Snapshot
         Steady-state counts, counts by time, or snapshots. A Snapshot is checked and tallied once,
         so it is the cheapest form for an optimiser or a sampler.
-    model : Gene, Schedule or callable
+    model : Gene, Schedule, Varying or callable
         A model, or a function of `params` as in `fit`.
     params : mapping from name to float, optional
         The values for `model`, `initial` and any names that a Snapshot uses.
@@ -49,75 +55,69 @@ def log_likelihood(
     if params is not None and not isinstance(params, Mapping):
         raise TypeError(f"params must map names to values, but is a {type(params).__name__}")
     snapshots, params = as_snapshots(data), params or {}
-    laws = predict(snapshots, *build(model, initial, params), params)
-    return sum(
-        (float(s._tally.cells @ log_terms(s, law)) for s, law in zip(snapshots, laws, strict=True)),
-        0.0,
-    )
+    likelihood = Likelihood(snapshots, model, initial, tuple(params))
+    return float(likelihood.weights @ likelihood.terms(params)[0])
 
 
-def build(model: Any, initial: Any, params: Params) -> tuple[Model, Start | None]:
-    """The model and its start for these parameters."""
-    if callable(model):
-        model = _call(model, params)
-    if isinstance(model, tuple) and len(model) == 2:
-        if initial is not None:
-            raise ValueError("model returns a start, so initial must not be given too")
-        return model
-    return model, _call(initial, params) if callable(initial) else initial
+class Likelihood:
+    """Snapshots under a user's model, as a function of its parameters. Threads may share one."""
 
+    def __init__(
+        self, snapshots: list[Snapshot], model: Any, initial: Any, names: tuple[str, ...]
+    ) -> None:
+        self.snapshots, self.model, self.initial = snapshots, model, initial
+        self.taken = {*taken_by(model, names), *taken_by(initial, names)}
+        self.by_condition: dict[Hashable, list[int]] = {}
+        told = takes_condition(model, names) or takes_condition(initial, names)
+        for i, snapshot in enumerate(snapshots):
+            self.by_condition.setdefault(snapshot.condition if told else None, []).append(i)
+        self.weights = np.concatenate([[], *(snapshot._weights for snapshot in snapshots)])
+        self._protein: dict[Hashable, list[Any]] = {}
+        self._lock = threading.Lock()  # the user's functions need not be safe for threads
 
-def predict(
-    snapshots: list[Snapshot], model: Model, start: Start | None, params: Params
-) -> list[Any]:
-    """The law of what each snapshot measures. All the times are solved in one pass."""
-    counted = [s.t for s in snapshots if s.mrna is not None]
-    weighed = [s.t for s in snapshots if s.mrna is None]
-    if len(snapshots) == len(counted) == 1:
-        return [mrna_distribution(model, counted[0], start)]
-    instruments = iter([s._instrument(params) for s in snapshots if s.mrna is None])
-    mrna = iter(mrna_distribution(model, counted, start) if counted else ())
-    protein = iter(protein_distribution(model, weighed, start) if weighed else ())
-    return [
-        MeasuredProtein(next(protein), *next(instruments)) if s.mrna is None else next(mrna)
-        for s in snapshots
-    ]
+    def terms(self, params: Params, budget: float = FULL_BUDGET) -> tuple[Floats, float]:
+        """The log-likelihood of each distinct outcome, and the cost of those of mRNA.
 
+        A cost above `budget`, in estimated nanoseconds, is a LimitError.
+        """
+        terms, left = [np.empty(0)], budget
+        for snapshot, law in zip(self.snapshots, self.predict(params), strict=True):
+            if snapshot.mrna is not None and snapshot.mrna.size:
+                law.budget = left
+                terms.append(law.log_terms(snapshot._outcomes))
+                left = law.budget
+            elif snapshot.protein is not None and snapshot.protein.size:
+                terms.append(law.log_density(snapshot._tally.values))
+        return np.concatenate(terms), budget - left
 
-def log_terms(snapshot: Snapshot, law: Any) -> Floats:
-    """The log-likelihood of each distinct value of a snapshot."""
-    values = snapshot._tally.values
-    if not values.size:
-        return np.empty(0)
-    return law.log_density(values) if snapshot.mrna is None else law.logpmf(values)
+    def predict(self, params: Params) -> list[Any]:
+        """The law of what each snapshot measures."""
+        laws: list[Any] = [None] * len(self.snapshots)
+        for condition, members in self.by_condition.items():
+            snapshots = [self.snapshots[i] for i in members]
+            with self._lock:
+                model, start = build(self.model, self.initial, params, condition)
+                experiment = describe(model, start, [s.t for s in snapshots])
+            counted = [s.t for s in snapshots if s.mrna is not None]
+            if counted:
+                experiment.admit("Uniformization", min(counted), max(counted))
+            weighed = [s.t for s in snapshots if s.mrna is None]
+            protein = iter(weighed and self._protein_laws(experiment, weighed, condition, params))
+            for i, s in zip(members, snapshots, strict=True):
+                if s.mrna is None:
+                    laws[i] = MeasuredProtein(next(protein), *s._instrument(params))
+                else:
+                    laws[i] = CountedMrna(experiment, s.t, s._capture(params))
+        return laws
 
-
-def taken_by(function: Any, names: tuple[str, ...]) -> tuple[str, ...]:
-    """Which of the parameters a model or start receives."""
-    if not callable(function):
-        return ()
-    keywords = _keywords(function, names)
-    return names if keywords is None else keywords
-
-
-def _call(function: Callable[..., Any], params: Params) -> Any:
-    keywords = _keywords(function, tuple(params))
-    if keywords is None:
-        return function(dict(params))
-    return function(**{name: params[name] for name in keywords})
-
-
-def _keywords(function: Callable[..., Any], names: tuple[str, ...]) -> tuple[str, ...] | None:
-    """The names that a function takes, or None if it wants them all in one dictionary."""
-    cacheable = inspect.isfunction(function) or inspect.isclass(function)
-    return (_read_signature if cacheable else _read_signature.__wrapped__)(function, names)
-
-
-@functools.lru_cache(maxsize=8)
-def _read_signature(function: Any, names: tuple[str, ...]) -> tuple[str, ...] | None:
-    arguments = inspect.signature(function).parameters
-    if any(x.kind is x.VAR_KEYWORD for x in arguments.values()):
-        return names
-    taken = tuple(name for name in names if name in arguments)
-    required = [x for x in arguments.values() if x.default is x.empty]
-    return None if not taken and len(required) == 1 else taken
+    def _protein_laws(
+        self, experiment: Experiment, times: list[float], condition: Hashable, params: Params
+    ) -> list[Any]:
+        key = condition, *(params[name] for name in self.taken)
+        if (laws := self._protein.get(key)) is None:
+            laws = at_times(_SPECTRAL, experiment, times, 1)
+            with self._lock:
+                self._protein[key] = laws
+                if len(self._protein) > _REMEMBERED * len(self.by_condition):
+                    del self._protein[next(iter(self._protein))]
+        return laws

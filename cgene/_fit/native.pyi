@@ -10,6 +10,8 @@ LARGEST: float
 MAX_COPIES: int
 MIN_CAPTURE: float
 DEFAULT_BOUNDS: Floats  # in units of mRNA decay
+NUMBERS: int
+FINDINGS: int
 FLAWS: list[str]
 
 def fit_rows(
@@ -23,9 +25,12 @@ def fit_rows(
     bounds: Floats,
     copies: int,
     burst_size: float,
+    intervals: int,
+    drop: float,
 ) -> tuple[Floats, NDArray[np.int8]]:
     """Fit each row of a dense or compressed table.
 
-    A gene's numbers are its three rates, log-likelihood, mean and cells. Its findings are the
-    other fields of `cgene_fit_result`, in order.
+    A gene's numbers are its three rates, log-likelihood, mean and cells, and the ends of four
+    intervals. Its findings are the other fields of `cgene_fit_result`, in order, and whether the
+    time ran out.
     """

@@ -6,6 +6,8 @@ from cgene._core.native cimport cgene_monitor, check, copy_of, new_monitor
 
 import numpy as np
 
+from cgene._core.runner import OutOfTime
+
 
 cdef extern from "fitting/fit.h" nogil:
     const int CGENE_FIT_MAX_COUNT, CGENE_FIT_MAX_COPIES, CGENE_HUGE_COUNT
@@ -30,6 +32,8 @@ cdef extern from "fitting/fit.h" nogil:
         size_t copies
         double bounds[3][2]
         double burst_size
+        unsigned intervals
+        double drop
 
     ctypedef struct cgene_fit_result:
         double rates[3]
@@ -39,6 +43,7 @@ cdef extern from "fitting/fit.h" nogil:
         bint converged, cut_short, all_zero, poisson_is_plausible
         bint open[3]
         int side[3]
+        double interval[4][2]
 
     cgene_status cgene_fit_gene(
         const cgene_cell_counts *row, const cgene_fit_request *request, cgene_monitor *monitor,
@@ -48,6 +53,7 @@ cdef extern from "fitting/fit.h" nogil:
 MAX_COUNT, MAX_COPIES = CGENE_FIT_MAX_COUNT, CGENE_FIT_MAX_COPIES
 SMALLEST, LARGEST, MIN_CAPTURE = CGENE_FIT_SMALLEST, CGENE_FIT_LARGEST, CGENE_FIT_MIN_CAPTURE
 DEFAULT_BOUNDS = copy_of(CGENE_FIT_DEFAULT_BOUNDS, (3, 2))
+NUMBERS, FINDINGS = 14, 12
 FLAWS = [CGENE_FLAW_WORDS[flaw].decode() for flaw in range(CGENE_HUGE_COUNT + 1)]
 
 
@@ -58,6 +64,8 @@ cdef void store(const cgene_fit_result *fit, double *numbers, signed char *findi
     numbers[3], numbers[4], numbers[5] = fit.log_likelihood, fit.mean, fit.cells
     findings[0], findings[1], findings[2] = fit.flaw, fit.converged, fit.cut_short
     findings[3], findings[4] = fit.all_zero, fit.poisson_is_plausible
+    for i in range(8):
+        numbers[6 + i] = fit.interval[i // 2][i % 2]
 
 
 def fit_rows(
@@ -71,11 +79,13 @@ def fit_rows(
     const double[:, :, ::1] bounds,
     size_t copies,
     double burst_size,
+    unsigned intervals,
+    double drop,
 ):
     cdef const double[::1] level = capture.levels, log_level = capture.log_levels
     cdef const int64_t[::1] level_of = capture.level_of
     cdef Py_ssize_t genes = len(decay), gene, i
-    numbers, findings = np.empty((genes, 6)), np.empty((genes, 11), np.int8)
+    numbers, findings = np.empty((genes, NUMBERS)), np.zeros((genes, FINDINGS), np.int8)
     cdef double[:, ::1] numbers_view = numbers
     cdef signed char[:, ::1] findings_view = findings
     cdef bint sparse = columns is not None
@@ -86,6 +96,7 @@ def fit_rows(
     cdef cgene_fit_result fit
     request.capture = cgene_capture(cells, len(level), &level[0], &log_level[0], &level_of[0])
     request.copies, request.burst_size = copies, burst_size
+    request.intervals, request.drop = intervals, drop
     with nogil:
         for gene in range(genes):
             row.stored, row.values = starts[gene + 1] - starts[gene], &values[starts[gene]]
@@ -94,8 +105,13 @@ def fit_rows(
             for i in range(6):
                 request.bounds[i // 2][i % 2] = bounds[gene, i // 2, i % 2]
             status = cgene_fit_gene(&row, &request, &monitor, &fit)
+            store(&fit, &numbers_view[gene, 0], &findings_view[gene, 0])
             if status != CGENE_OK:
                 break
-            store(&fit, &numbers_view[gene, 0], &findings_view[gene, 0])
-    check(status)
+    try:
+        check(status)
+    except OutOfTime:
+        if genes > 1:
+            raise
+        findings[0, -1] = True
     return numbers, findings

@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 
 from cgene._core.stored import Stored
 from cgene._fit.snapshots import Snapshot
-from cgene._models.schedule import Model
-from cgene._models.starts import Start
 
 Params = dict[str, float]
 
@@ -16,6 +14,16 @@ class Optimum(NamedTuple):
     params: Params
     log_likelihood: float
     status: str
+    unknown: tuple[str, ...] = ()  # the parameters that are open or on a bound
+
+
+class Effort(NamedTuple):
+    """How hard to search."""
+
+    starts: int
+    deadline: float  # on `time.monotonic`
+    seed: Any
+    threads: int
 
 
 class TestResult(NamedTuple):
@@ -38,6 +46,13 @@ class Axis(NamedTuple):
     def position(self, value: float) -> float:
         return math.log(value) if self.unit is None else value / self.unit
 
+    def inside(self, value: float) -> float:
+        return min(max(value, self.low), self.high)
+
+    def scale(self, position: float) -> float:
+        """The distance that changes a value by about its own size."""
+        return 1.0 if self.unit is None else max(1.0, abs(position))
+
     def value(self, position: float) -> float:
         if position <= self.position(self.low):
             return self.low
@@ -51,14 +66,25 @@ class Problem(Stored, ABC):
     axes: dict[str, Axis]  # of the parameters, and of anything else that has a profile
 
     @abstractmethod
-    def solve(self) -> Optimum: ...
+    def solve(self, effort: Effort) -> Optimum: ...
 
     @abstractmethod
-    def profile(self, name: str, value: float, near: Params) -> Optimum:
-        """The best fit with one quantity held at a value. `near` is a good place to start."""
+    def values(self, points: list[Params]) -> list[float]:
+        """The log-likelihood at each."""
 
     @abstractmethod
-    def build(self, params: Params) -> tuple[Model, Start | None]: ...
+    def profile(self, name: str, starts: list[Params], threshold: float | None) -> Optimum:
+        """The best fit with one quantity held at its value in `starts`, which are good guesses.
+
+        With a `threshold`, it may stop once it is clear on which side of that the best fit is.
+        """
+
+    @abstractmethod
+    def interval(self, best: Optimum, name: str, drop: float) -> tuple[float, float]: ...
+
+    @abstractmethod
+    def build(self, params: Params) -> tuple[Any, Any]:
+        """The model and its start; with several conditions, a dictionary of each."""
 
     @abstractmethod
     def predict(self, params: Params) -> list[Any]:
@@ -70,10 +96,6 @@ class Problem(Stored, ABC):
     @abstractmethod
     def pooled_with(self, other: Any, guesses: list[Params]) -> Optimum:
         """The best fit of one set of parameters to the data of both."""
-
-    def beyond_bounds(self, name: str, value: float) -> float:
-        """The profile's log-likelihood if the other parameters' bounds were wider, where known."""
-        return -math.inf
 
     def quantities(self, params: Params) -> Params:
         """The parameters, and what follows from them."""

@@ -1,7 +1,7 @@
 """How counts were measured, and the telegraph fit that this leads to."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -15,6 +15,8 @@ from cgene._fit import native as fitting
 from cgene._fit.native import DEFAULT_BOUNDS, MAX_COPIES, MIN_CAPTURE
 
 RATES = ("k_on", "k_off", "k_syn")
+QUANTITIES = (*RATES, "burst_size")  # those with an interval, as in csrc/fitting/profile.h
+PLAUSIBLE_DROP = 1.920729410347062  # half the 95% point of chi-squared(1)
 
 
 class Rows(NamedTuple):
@@ -74,12 +76,25 @@ class Protocol:
     def for_genes(self, genes: slice | Integers) -> "Protocol":
         return replace(self, decay=self.decay[genes], bounds=self.bounds[genes])
 
-    def fit(self, rows: Rows, burst_size: float = 0) -> tuple[Floats, NDArray[np.int8]]:
+    def fit(
+        self,
+        rows: Rows,
+        burst_size: float = 0,
+        intervals: Sequence[str] = (),
+        drop: float = PLAUSIBLE_DROP,
+    ) -> tuple[Floats, NDArray[np.int8]]:
         """The numbers and findings of each gene; see `fit_rows`. A burst size is held fixed."""
+        wanted = sum(1 << QUANTITIES.index(name) for name in intervals)
         decay = np.array(self.decay)
         return fitting.fit_rows(
-            *rows, self.capture, self.t, decay, self.bounds, self.copies, burst_size
+            *rows, self.capture, self.t, decay, self.bounds, self.copies, burst_size, wanted, drop
         )
+
+
+def interval_in(numbers: Floats, name: str) -> Floats:
+    """The two ends among the numbers of `Protocol.fit`."""
+    first = fitting.NUMBERS - 2 * (len(QUANTITIES) - QUANTITIES.index(name))
+    return numbers[..., first : first + 2]
 
 
 def bound_pair(name: str, pair: Any) -> tuple[float, float]:
@@ -116,14 +131,18 @@ def _bounds(bounds: Any, decay: Floats) -> Floats:
     return result
 
 
-def _capture(capture: Any, cells: int) -> Capture:
-    shares = _one_or_each("capture", capture, cells, "cell")
+def checked_shares(shares: Floats) -> Floats:
     valid = (shares >= MIN_CAPTURE) & (shares <= 1)
     if not valid.all():
         raise ValueError(
             f"capture is a probability and must be between {MIN_CAPTURE:g} and 1, "
             f"but holds {shares[~valid][0]}"
         )
+    return shares
+
+
+def _capture(capture: Any, cells: int) -> Capture:
+    shares = checked_shares(_one_or_each("capture", capture, cells, "cell"))
     if shares.size > 1:
         levels, level_of = np.unique(shares, return_inverse=True)
     else:

@@ -1,16 +1,16 @@
 """The result of a fit."""
 
 import math
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from cgene._core import checks
 from cgene._core.stored import State, Stored, pack, unpack
-from cgene._fit.problem import Optimum, Problem, TestResult
+from cgene._fit import curvature
+from cgene._fit.problem import Effort, Optimum, Problem, TestResult
 from cgene._fit.profiles import Profile
-from cgene._models.schedule import Model
-from cgene._models.starts import Start
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,18 +32,21 @@ class Fit(Stored):
     __module__ = "cgene"
     _TestResult = TestResult
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._best = problem, problem.solve()
+    def __init__(self, problem: Problem, effort: Effort) -> None:
+        self._problem, self._best = problem, problem.solve(effort)
         self.params = dict(self._best.params)
         self.log_likelihood, self.status = self._best.log_likelihood, self._best.status
 
     @property
-    def model(self) -> Model:
-        """The fitted model, with all its copies and before capture."""
+    def model(self) -> Any:
+        """The fitted model, with all its copies and before capture.
+
+        With several conditions, this and `initial` are dictionaries by condition.
+        """
         return self._problem.build(self._fitted())[0]
 
     @property
-    def initial(self) -> Start | None:
+    def initial(self) -> Any:
         """The fitted model's start."""
         return self._problem.build(self._fitted())[1]
 
@@ -51,6 +54,27 @@ class Fit(Stored):
     def aic(self) -> float:
         """Akaike's criterion: twice the free parameters, less twice the log-likelihood."""
         return 2 * self._problem.count_free(self._best.params) - 2 * self.log_likelihood
+
+    @property
+    def bic(self) -> float:
+        """The Bayesian criterion: as `aic`, with the log of the number of cells in place of 2."""
+        cells = sum(snapshot._tally.cells.sum() for snapshot in self._problem.snapshots)
+        penalty = self._problem.count_free(self._best.params) * math.log(max(cells, 1))
+        return penalty - 2 * self.log_likelihood
+
+    @property
+    def standard_errors(self) -> dict[str, float]:
+        """Each parameter's standard error, from the curvature of the log-likelihood at `params`.
+
+        It is infinite for one that the status names, and 0 for one that is held fixed. Where it is
+        not small beside the value, `interval` is the better guide.
+        """
+        return dict(self._standard_errors)
+
+    @cached_property
+    def _standard_errors(self) -> dict[str, float]:
+        self._fitted()
+        return curvature.standard_errors(self._problem, self._best)
 
     @property
     def burst_size(self) -> float:
@@ -73,11 +97,10 @@ class Fit(Stored):
 
         if not 0 < checks.real("level", level) < 1:
             raise ValueError(f"level must be between 0 and 1, not {level}")
-        self._fitted()
-        profile, allowed = Profile(self._problem, self._best, name), chdtri(1, 1 - level) / 2
+        profile = self._profile(name)
         if profile.axis.low == profile.axis.high:
             return profile.estimate, profile.estimate
-        return profile.end(-1, allowed), profile.end(1, allowed)
+        return self._problem.interval(self._best, name, float(chdtri(1, 1 - level)) / 2)
 
     def goodness_of_fit(self, *, seed: Any = 0) -> TestResult:
         """Test whether the data could have come from the model: (`statistic`, `p_value`).
@@ -91,27 +114,42 @@ class Fit(Stored):
     def plot(
         self, ax: "Axes | None" = None, *, snapshot: int | None = None, **style: Any
     ) -> "Axes":
-        """Draw the fitted law over a histogram of the data, for all snapshots or the one given."""
-        from cgene._plot.fits import bin_edges, draw_fit
+        """Draw the fitted law over a histogram of the data, with the rates and the status.
 
-        pairs = list(
-            zip(self._problem.snapshots, self._problem.predict(self._fitted()), strict=True)
-        )
-        pairs = pairs if snapshot is None else [pairs[snapshot]]
-        pairs = [pair for pair in pairs if pair[0]._tally.values.size]
-        if len({data.mrna is None for data, _ in pairs}) != 1:
-            raise ValueError("choose a snapshot that has cells; mRNA and protein share no axis")
+        Several snapshots get a panel each in a new figure, whose first axes are returned. With
+        `ax` they are drawn over each other, and `snapshot` chooses one by its index.
+        """
+        from cgene._plot.fits import Caption, Densities, bin_edges, draw_fit, draw_panels
+
+        everything = self._problem.snapshots
+        pairs = list(zip(everything, self._problem.predict(self._fitted()), strict=True))
         curves = []
-        for data, law in pairs:
-            edges = bin_edges(*data._tally, counts=data.mrna is not None)
-            seen = np.histogram(data._tally.values, edges, weights=data._tally.cells, density=True)
-            curves.append((data._when(), edges, seen[0], np.diff(law.cdf(edges)) / np.diff(edges)))
-        return draw_fit(ax, curves, counts=pairs[0][0].mrna is not None, **style)
+        for data, law in pairs if snapshot is None else [pairs[snapshot]]:
+            (values, cells), counts = data._tally, data.mrna is not None
+            if values.size:
+                edges = bin_edges(values, cells, counts)
+                seen = np.histogram(values, edges, weights=cells, density=True)[0]
+                fitted = np.diff(law.cdf(edges)) / np.diff(edges)
+                curves.append(Densities(data._when(), counts, edges, seen, fitted))
+        caption = Caption(self.params, self.status)
+        if ax is None and len(curves) > 1:
+            return draw_panels(curves, caption, **style)
+        if len({curve.counts for curve in curves}) != 1:
+            raise ValueError("choose a snapshot that has cells; mRNA and protein share no axis")
+        # The caption describes the whole fit, so it is left out of a part of one.
+        whole = ax is None or snapshot is None or len(everything) == 1
+        return draw_fit(ax, curves, caption if whole else None, **style)
 
     def _fitted(self) -> dict[str, float]:
         if math.isnan(self.log_likelihood):
             raise ValueError("there are no cells, so nothing was fitted")
         return self._best.params
+
+    def _profile(self, name: str) -> Profile:
+        quantities = self._problem.quantities(self._fitted())
+        if name not in quantities:
+            raise ValueError(f"name must be one of {', '.join(quantities)}, not {name!r}")
+        return Profile(self._problem, self._best._replace(params=quantities), name)
 
     def _quantity(self, name: str) -> float:
         quantities = self._problem.quantities(self._best.params)

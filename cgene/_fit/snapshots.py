@@ -1,16 +1,19 @@
 """Cells measured at one time."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from cgene._core import checks
-from cgene._core.checks import Floats
+from cgene._core.checks import Floats, Integers
 from cgene._core.stored import Immutable
-from cgene._fit.tables import in_memory, is_sparse, measurements
+from cgene._fit.protocol import checked_shares
+from cgene._fit.tables import aligned, in_memory, is_sparse, labels, measurements
+from cgene._fit.time_course import is_time_course, rows_by_time
 
 
 class Tally(NamedTuple):
@@ -23,6 +26,34 @@ class Tally(NamedTuple):
     def of(cls, measured: Floats) -> "Tally":
         values, cells = np.unique(measured, return_counts=True)
         return cls(values, cells.astype(float))
+
+
+class Outcomes(NamedTuple):
+    """The distinct things that were seen in a cell, and how many cells show each."""
+
+    counts: Integers
+    states: NDArray[np.int32] | None  # -1 where unknown
+    captures: Floats | None  # if they differ between cells
+    cells: Floats
+
+    @classmethod
+    def of(cls, tally: Tally, mrna: Floats, promoter: Floats | None, capture: Any) -> "Outcomes":
+        by_cell = isinstance(capture, np.ndarray)
+        if promoter is None and not by_cell:
+            return cls(_as_integers(tally.values), None, None, tally.cells)
+        states = -1 if promoter is None else np.nan_to_num(promoter, nan=-1)
+        table = np.stack(np.broadcast_arrays(mrna, states, capture if by_cell else 1))
+        distinct, cells = np.unique(table, axis=1, return_counts=True)
+        return cls(
+            _as_integers(distinct[0]),
+            None if promoter is None else np.minimum(distinct[1], 2**30).astype(np.int32),
+            distinct[2] if by_cell else None,
+            cells.astype(float),
+        )
+
+
+def _as_integers(counts: Floats) -> Integers:
+    return np.minimum(counts, 2**62).astype(np.int64)
 
 
 class Snapshot(Immutable):
@@ -40,6 +71,14 @@ class Snapshot(Immutable):
         parameter of the fit.
     background : (mean, sd), optional
         A Gaussian that is added to the measured protein. Either part may name a parameter.
+    promoter : array_like, optional
+        With `mrna`: the promoter's state in the same cells, or NaN where it is unknown. For a
+        two-state gene `with_copies`, that is the number of active transcription sites.
+    capture : float, array_like or str
+        With `mrna`: the probability that a molecule is counted, for all cells or for each, or the
+        name of a parameter.
+    condition : hashable, optional
+        A dose, strain or other label. A model function with an argument `condition` gets it.
 
     Examples
     --------
@@ -56,6 +95,9 @@ class Snapshot(Immutable):
     protein: Floats | None
     scale: float | str
     background: tuple[float | str, float | str]
+    promoter: Floats | None
+    capture: float | str | Floats
+    condition: Hashable
     _tally: Tally
 
     def __init__(
@@ -66,6 +108,9 @@ class Snapshot(Immutable):
         protein: ArrayLike | None = None,
         scale: float | str = 1.0,
         background: tuple[float | str, float | str] | None = None,
+        promoter: ArrayLike | None = None,
+        capture: ArrayLike | str = 1.0,
+        condition: Hashable = None,
     ) -> None:
         if (mrna is None) == (protein is None):
             raise TypeError("a Snapshot holds either mrna= or protein=")
@@ -74,36 +119,82 @@ class Snapshot(Immutable):
         mean, sd = (0.0, 0.0) if background is None else background
         if mrna is not None and (scale, mean, sd) != (1, 0, 0):
             raise ValueError("scale and background apply to protein, not to mrna")
+        if mrna is None and not (promoter is None and np.ndim(capture) == 0 and capture == 1):
+            raise ValueError("promoter and capture apply to mrna, not to protein")
+        try:
+            hash(condition)
+        except TypeError:
+            kind = type(condition).__name__
+            raise TypeError(f"condition must be one label for all cells, not a {kind}") from None
         measured = levels("protein", protein) if mrna is None else counts("mrna", mrna)
-        measured = checks.read_only(measured[~np.isnan(measured)])
+        present, names = ~np.isnan(measured), labels(mrna)[1]
+        if promoter is not None:
+            states = counts("promoter", aligned("promoter", promoter, names))
+            promoter = _of_same_cells("promoter", states, present)
+        if not isinstance(capture, str) and np.ndim(capture):
+            shares = levels("capture", aligned("capture", capture, names))
+            capture = _of_same_cells("capture", shares, present)
+        measured = checks.read_only(measured[present])
         self.__dict__.update(
             t=float(checks.times("t", checks.real("t", t))),
             mrna=None if mrna is None else measured,
             protein=measured if mrna is None else None,
             scale=_setting("scale", scale),
             background=(_setting("background mean", mean), _setting("background sd", sd)),
+            promoter=promoter,
+            capture=capture if isinstance(capture, str) else _checked_capture(capture),
+            condition=condition,
             _tally=Tally.of(measured),
         )
 
+    @cached_property
+    def _outcomes(self) -> Outcomes:
+        assert self.mrna is not None
+        return Outcomes.of(self._tally, self.mrna, self.promoter, self.capture)
+
+    @property
+    def _weights(self) -> Floats:
+        """The cells behind each term of the likelihood."""
+        return self._tally.cells if self.mrna is None else self._outcomes.cells
+
     def _named_parameters(self) -> set[str]:
-        return {x for x in (self.scale, *self.background) if isinstance(x, str)}
+        return {x for x in (self.scale, *self.background, self.capture) if isinstance(x, str)}
 
     def _instrument(self, params: Mapping[str, float]) -> tuple[float, float, float]:
         """The scale, and the mean and sd of the background."""
-        for name in self._named_parameters() - params.keys():
-            raise ValueError(f"a Snapshot names the parameter {name!r}, which has no value")
-        scale, mean, sd = (
-            params[x] if isinstance(x, str) else x for x in (self.scale, *self.background)
-        )
+        scale, mean, sd = (_value_of(x, params) for x in (self.scale, *self.background))
         _setting("scale", scale), _setting("background mean", mean), _setting("background sd", sd)
         return scale, mean, sd
 
+    def _capture(self, params: Mapping[str, float]) -> Any:
+        """One probability, or one for each cell."""
+        named = isinstance(self.capture, str)
+        return _checked_capture(_value_of(self.capture, params)) if named else self.capture
+
     def _when(self) -> str:
-        return "steady state" if self.t == math.inf else f"t = {self.t:g}"
+        when = "steady state" if self.t == math.inf else f"t = {self.t:g}"
+        return when if self.condition is None else f"{when}, {self.condition}"
 
     def __repr__(self) -> str:
         kind = "protein" if self.mrna is None else "mrna"
         return f"<Snapshot of {kind} in {self._tally.cells.sum():.0f} cells at {self._when()}>"
+
+
+def _value_of(setting: Any, params: Mapping[str, float]) -> float:
+    if isinstance(setting, str) and setting not in params:
+        raise ValueError(f"a Snapshot names the parameter {setting!r}, which has no value")
+    return params[setting] if isinstance(setting, str) else setting
+
+
+def _of_same_cells(name: str, values: Floats, present: Any) -> Floats:
+    if len(values) != len(present):
+        raise ValueError(f"{name} has {len(values)} cells, but mrna has {len(present)}")
+    return checks.read_only(values[present])
+
+
+def _checked_capture(capture: Any) -> Any:
+    shares = checks.reals("capture", capture)
+    return checked_shares(shares) if shares.ndim else float(checked_shares(shares))
 
 
 def _setting(name: str, value: Any) -> float | str:
@@ -146,17 +237,22 @@ def _refuse(name: str, array: Floats, wrong: Any, rule: str) -> None:
 def holds_snapshots(data: Any) -> bool:
     if isinstance(data, list | tuple):
         return bool(data) and isinstance(data[0], Snapshot)
-    return isinstance(data, Snapshot | Mapping)
+    return isinstance(data, Snapshot | Mapping) or is_time_course(data)
 
 
 def as_snapshots(data: Any, t: float = math.inf) -> list[Snapshot]:
-    """From counts at time `t`, a mapping from time to counts, a Snapshot or a list of them."""
+    """From counts at time `t`, counts by time, a Snapshot or a list of them."""
     if not holds_snapshots(data):
         return [Snapshot(t, mrna=counts("data", data))]
     if t != math.inf:
         raise ValueError("t is for plain counts; these data carry their own times")
     if isinstance(data, Mapping):
         return [Snapshot(time, mrna=counts(f"data[{time!r}]", x)) for time, x in data.items()]
+    if is_time_course(data):
+        return [
+            Snapshot(time, mrna=counts(f"the row {label!r}", row), condition=condition)
+            for label, time, condition, row in rows_by_time(data)
+        ]
     snapshots = [data] if isinstance(data, Snapshot) else list(data)
     for item in snapshots:
         if not isinstance(item, Snapshot):

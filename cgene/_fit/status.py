@@ -6,6 +6,7 @@ from cgene._fit.native import FLAWS
 from cgene._fit.protocol import RATES
 
 TOO_COSTLY = "too costly to fit"
+OUT_OF_TIME = "the time ran out, so these are the best rates so far"
 
 
 def describe(
@@ -28,6 +29,14 @@ def in_words(notes: list[str]) -> str:
     return "; ".join(notes) or "ok"
 
 
+def telegraph_unknown(findings: Sequence[int]) -> tuple[str, ...]:
+    """The rates that are open or on a bound."""
+    no_switching = findings[3] or findings[4]
+    return tuple(
+        x for i, x in enumerate(RATES) if no_switching or findings[5 + i] or findings[8 + i]
+    )
+
+
 def telegraph_status(findings: Sequence[int], fitted: bool) -> str:
     """The status for one gene's findings from `fit_rows`."""
     flaw, converged, cut_short, all_zero, poisson = findings[:5]
@@ -35,9 +44,11 @@ def telegraph_status(findings: Sequence[int], fitted: bool) -> str:
         return FLAWS[flaw]
     if not fitted:
         return TOO_COSTLY
+    if findings[-1]:
+        return OUT_OF_TIME
     if all_zero:
         return "all counts are zero"
     notes = ["some rates were too costly to try"] if cut_short else []
     if poisson:
         return in_words(["no wider than Poisson, so switching is not identifiable", *notes])
-    return in_words(describe(RATES, bool(converged), findings[5:8], findings[8:]) + notes)
+    return in_words(describe(RATES, bool(converged), findings[5:8], findings[8:11]) + notes)

@@ -2,6 +2,7 @@
 
 import copy
 import math
+import time
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -10,19 +11,19 @@ import numpy as np
 
 from cgene._core.checks import Floats
 from cgene._core.errors import LimitError
-from cgene._core.runner import run, run_one
+from cgene._core.runner import run, run_one, until
 from cgene._core.stored import State
+from cgene._fit.counted import capture_strata
 from cgene._fit.native import MAX_COUNT
-from cgene._fit.problem import Axis, Optimum, Params, Problem, TestResult
-from cgene._fit.protocol import RATES, Protocol, Rows
+from cgene._fit.problem import Axis, Effort, Optimum, Params, Problem, TestResult
+from cgene._fit.protocol import RATES, Protocol, Rows, interval_in
 from cgene._fit.snapshots import Snapshot
-from cgene._fit.status import TOO_COSTLY, telegraph_status
+from cgene._fit.status import TOO_COSTLY, telegraph_status, telegraph_unknown
 from cgene._functions.mrna import mrna_distribution
 from cgene._models.genes import Gene, Telegraph
 
-_WIDENING = 10
+_SYNONYMS = {"burst_frequency": "k_on"}
 _RESAMPLES = 199  # p-values are then multiples of 0.005
-_CAPTURE_STRATA = 16
 
 
 class TelegraphProblem(Problem, kind="telegraph fit"):
@@ -52,8 +53,11 @@ class TelegraphProblem(Problem, kind="telegraph fit"):
     def snapshots(self) -> list[Snapshot]:  # type: ignore[override]
         return [Snapshot(self.protocol.t, mrna=self.counts)]
 
-    def solve(self) -> Optimum:
-        best = run_one(lambda: _fit(self.counts, self.protocol), "fitting")
+    def solve(self, effort: Effort) -> Optimum:
+        with until(effort.deadline):
+            best = run_one(lambda: _fit(self.counts, self.protocol), "fitting")
+        if best.status == TOO_COSTLY and time.monotonic() > effort.deadline:
+            raise LimitError("the time ran out before the first likelihood; allow more seconds")
         if best.status == TOO_COSTLY:
             raise LimitError(
                 f"counts up to {np.nanmax(self.counts):g} are too costly to fit with this t, "
@@ -61,19 +65,22 @@ class TelegraphProblem(Problem, kind="telegraph fit"):
             )
         return best
 
-    def profile(self, name: str, value: float, near: Params) -> Optimum:
-        return self._holding(name, value, self.protocol.bounds.copy())
+    def values(self, points: list[Params]) -> list[float]:
+        held = (np.array([[[point[name]] * 2 for name in RATES]]) for point in points)
+        return [_fit(self.counts, replace(self.protocol, bounds=x)).log_likelihood for x in held]
 
-    def beyond_bounds(self, name: str, value: float) -> float:
-        bounds = self.protocol.bounds.copy()
-        bounds[bounds[..., 0] < bounds[..., 1]] *= 1 / _WIDENING, _WIDENING
-        return self._holding(name, value, bounds).log_likelihood
-
-    def _holding(self, name: str, value: float, bounds: Floats) -> Optimum:
+    def profile(self, name: str, starts: list[Params], threshold: float | None) -> Optimum:
+        value, bounds = starts[0][name], self.protocol.bounds.copy()
         size = value if name == "burst_size" else 0
         if not size:
-            bounds[0, RATES.index("k_on" if name == "burst_frequency" else name)] = value
+            bounds[0, RATES.index(_SYNONYMS.get(name, name))] = value
         return _fit(self.counts, replace(self.protocol, bounds=bounds), size)
+
+    def interval(self, best: Optimum, name: str, drop: float) -> tuple[float, float]:
+        name, rows = _SYNONYMS.get(name, name), Rows.of_dense(self.counts[None])
+        numbers, _ = run_one(lambda: self.protocol.fit(rows, 0, [name], drop), "interval")
+        low, high = interval_in(numbers[0], name).tolist()
+        return low, high
 
     def quantities(self, params: Params) -> Params:
         size = params["k_syn"] / params["k_off"]
@@ -132,12 +139,7 @@ class TelegraphProblem(Problem, kind="telegraph fit"):
 
     @cached_property
     def _strata(self) -> tuple[Floats, Floats]:
-        """Typical captures and their shares of the cells, for pictures and test statistics."""
-        levels, cells = np.unique(self._captures, return_counts=True)
-        if len(levels) > _CAPTURE_STRATA:
-            strata = np.array_split(np.sort(self._captures), _CAPTURE_STRATA)
-            levels, cells = np.array([(x.mean(), len(x)) for x in strata]).T
-        return levels, cells / cells.sum()
+        return capture_strata(self._captures)
 
     def _distance(self, counts: Floats, params: Params) -> float:
         """The Anderson-Darling statistic for a discrete law, which weighs the tails too."""
@@ -160,4 +162,9 @@ def _fit(counts: Floats, protocol: Protocol, burst_size: float = 0) -> Optimum:
     numbers, findings = protocol.fit(Rows.of_dense(counts[None]), burst_size)
     *rates, log_likelihood = numbers[0, :4].tolist()
     status = telegraph_status(findings[0].tolist(), not math.isnan(log_likelihood))
-    return Optimum(dict(zip(RATES, rates, strict=True)), log_likelihood, status)
+    return Optimum(
+        dict(zip(RATES, rates, strict=True)),
+        log_likelihood,
+        status,
+        telegraph_unknown(findings[0].tolist()),
+    )

@@ -9,14 +9,21 @@ from cgene._core import checks, runner
 from cgene._core.checks import Floats, Integers
 from cgene._core.errors import LimitError
 from cgene._core.stored import State, Stored
-from cgene._models import describe
+from cgene._models import describe, in_steps
 from cgene._models.genes import Gene
 from cgene._models.schedule import Model
-from cgene._models.starts import MAX_INITIAL_COUNT, Start
+from cgene._models.starts import MAX_INITIAL_COUNT, Initial, Start
+from cgene._models.varying import Varying
 from cgene.solvers._base import Sampler
 from cgene.solvers._sampling.native import MAX_CELLS, Population
 from cgene.solvers._sampling.rates import CellRates, assign
-from cgene.solvers._sampling.simulation import Seed, Simulation, check_memory, check_work
+from cgene.solvers._sampling.simulation import (
+    STEP_TOLERANCE,
+    Seed,
+    Simulation,
+    check_memory,
+    check_work,
+)
 
 _BYTES_PER_CELL = 106  # state and stream, and a copy of them to undo a step
 
@@ -44,7 +51,7 @@ class Cells(Stored):
     """
 
     __module__ = "cgene"
-    __slots__ = ("__weakref__", "_population")
+    __slots__ = ("__weakref__", "_population", "_varying")
 
     def __init__(
         self,
@@ -57,7 +64,7 @@ class Cells(Stored):
         capacity: int | None = None,
     ) -> None:
         simulation, count = (
-            Simulation.checked(model, initial, solver, seed),
+            Simulation.checked(model, initial, solver, seed, 0),
             checks.whole("cells", cells),
         )
         room = count if capacity is None else checks.whole("capacity", capacity, minimum=count)
@@ -67,11 +74,12 @@ class Cells(Stored):
             )
         check_memory(room * _BYTES_PER_CELL, "use fewer cells")
         check_work(count, simulation.work(0.0))
-        self._adopt(runner.run_one(lambda: simulation.populate(0, count, room), "starting"))
+        population = runner.run_one(lambda: simulation.populate(0, count, room), "starting")
+        self._adopt(population, model if isinstance(model, Varying) else None)
 
-    def _adopt(self, population: Population) -> None:
+    def _adopt(self, population: Population, varying: Varying | None) -> None:
         population.keep_undo()
-        self._population = population
+        self._population, self._varying = population, varying
 
     def __len__(self) -> int:
         return self._population.count
@@ -121,26 +129,38 @@ class Cells(Stored):
         ``protein_decay``, and for two states also ``k_on``, ``k_off``, ``k_syn`` and ``k_leak``.
         The first axis of each is the cell.
         """
+        if self._varying is not None:
+            raise ValueError("the Varying would overwrite rates per cell; end it with set_gene")
         return CellRates(self._population)
 
     def set_gene(self, gene: Gene) -> None:
-        """Give every cell the rates of `gene`, in place of its own and of any `Schedule`."""
+        """Give every cell the rates of `gene`, in place of its own and of any changes to come."""
         if not isinstance(gene, Gene):
             raise TypeError(f"gene must be a Gene, not {type(gene).__name__}")
         if gene.states != (states := self._population.states):
             raise ValueError(f"gene has {gene.states} promoter states, but the cells have {states}")
         self._population.follow(describe(gene))
+        self._varying = None
 
     def advance(self, dt: float) -> None:
         """Move every cell on by `dt`, after checking the states and rates that you wrote.
 
         An error or Ctrl-C leaves the cells as they were before the step, or at the last change of
-        a `Schedule` within it.
+        rates within it.
         """
         dt = checks.amount("dt", dt)
         if self.time + dt == math.inf:
             raise ValueError(f"dt is too large: {dt} would make the time infinite")
+        if self._varying is not None and self.time + dt > self.time:
+            self._follow(self._varying, self.time + dt)
         runner.run_one(lambda: self._population.advance(dt), "advancing")
+
+    def _follow(self, varying: Varying, end: float) -> None:
+        # The steps must suit cells in any state, whatever the host has written.
+        states = self._population.states
+        anywhere = Initial(np.full(states, 1 / states))
+        experiment = describe(varying, anywhere, end, since=self.time)
+        self._population.follow(in_steps(experiment, end, STEP_TOLERANCE))
 
     def divide(self, which: ArrayLike, *, share: ArrayLike = 0.5) -> Integers:
         """Split cells in two, and return the indices of the daughters, who join at the end.
@@ -183,14 +203,15 @@ class Cells(Stored):
     def copy(self) -> "Cells":
         """A separate population that continues exactly as this one does."""
         twin = Cells.__new__(type(self))
-        twin._adopt(self._population.copy())
+        twin._adopt(self._population.copy(), self._varying)
         return twin
 
     def _state(self) -> State:
-        return {"saved": self._population.save()}
+        saved = {"saved": self._population.save()}
+        return saved if self._varying is None else saved | {"varying": self._varying}
 
     def _restore(self, state: State) -> None:
-        self._adopt(Population.restore(state["saved"]))
+        self._adopt(Population.restore(state["saved"]), state.get("varying"))
 
     def __repr__(self) -> str:
         return f"<Cells: {len(self)} at t = {self.time:g}, capacity {self.capacity}>"

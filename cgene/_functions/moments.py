@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike
 
 from cgene._core import checks
 from cgene._core.runner import run_one
-from cgene._models import describe
+from cgene._models import describe, in_steps
 from cgene._models.schedule import Model
 from cgene._models.starts import Start
 from cgene._results.moments import Moments
 from cgene.solvers._moments import native
+
+_STEP_TOLERANCE = 1e-6
 
 
 def moments(model: Model, t: ArrayLike = math.inf, initial: Start | None = None) -> Moments:
@@ -24,7 +26,7 @@ def moments(model: Model, t: ArrayLike = math.inf, initial: Start | None = None)
 
     Parameters
     ----------
-    model : Gene or Schedule
+    model : Gene, Schedule or Varying
     t : float or array_like
         Times of any shape and order. Infinity, the default, is the steady state.
     initial : Initial or SteadyState, optional
@@ -38,7 +40,7 @@ def moments(model: Model, t: ArrayLike = math.inf, initial: Start | None = None)
     >>> moments(gene, [1, math.inf]).mrna_mean.round(4)
     array([2.3975, 6.    ])
     """
-    experiment = describe(model, initial)
+    experiment = in_steps(describe(model, initial, t), t, _STEP_TOLERANCE)
     times = np.array(t) if type(t) is float and t >= 0 else checks.times("t", t).copy()
     flat = times.ravel()
     order = flat.argsort() if flat.size > 1 and (flat[1:] < flat[:-1]).any() else None
@@ -64,7 +66,7 @@ def mrna_autocovariance(
 
     Parameters
     ----------
-    model : Gene or Schedule
+    model : Gene, Schedule or Varying
     s, t : float or array_like
         Finite times, in either order, broadcast against each other.
     initial : Initial or SteadyState, optional
@@ -77,7 +79,6 @@ def mrna_autocovariance(
     >>> mrna_autocovariance(gene, 0, [0, 1, 2], SteadyState(gene)).round(4)
     array([18.    ,  9.4124,  3.8403])
     """
-    experiment = describe(model, initial)
     first, second = checks.times("s", s), checks.times("t", t)
     try:
         early, late = np.minimum(first, second), np.maximum(first, second)
@@ -90,6 +91,8 @@ def mrna_autocovariance(
             "s and t must be finite; for the steady state, pass s=0, the lag as t, "
             "and initial=SteadyState(gene)"
         )
+    times = np.append(early, late)
+    experiment = in_steps(describe(model, initial, times), times, _STEP_TOLERANCE, False)
     order = np.lexsort((late.ravel(), early.ravel()))
     result = np.empty(early.size)
     experiment.admit("mrna_autocovariance", 0, 0)

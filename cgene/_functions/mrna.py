@@ -56,13 +56,14 @@ def mrna_distribution(
 
     Parameters
     ----------
-    model : Gene or Schedule
+    model : Gene, Schedule or Varying
     t : float or sequence of floats
         Times in any order, solved in one pass. Infinity, the default, is the steady state.
     initial : Initial or SteadyState, optional
         By default, promoter state 0 and no mRNA.
     solver : Uniformization or Kummer, optional
-        The default, `Uniformization`, has a relative error below 1e-9 at every count.
+        The default, `Uniformization`, has a relative error below 1e-9 at every count, or
+        1e-6 for a `Varying`.
 
     Returns
     -------
@@ -77,7 +78,7 @@ def mrna_distribution(
     >>> print(f"{law.logpmf(350):.6f}")
     -203.658477
     """
-    experiment = describe(model, initial)
+    experiment = describe(model, initial, t)
     return at_times(choose(solver, MrnaSolver, _DEFAULT_SOLVER), experiment, t)
 
 

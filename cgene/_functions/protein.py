@@ -47,7 +47,7 @@ def protein_distribution(
 
     Parameters
     ----------
-    model : Gene or Schedule
+    model : Gene, Schedule or Varying
     t : float or sequence of floats
         The time; by default the steady state. Several times share much of the work.
     initial : Initial or SteadyState, optional
@@ -68,5 +68,5 @@ def protein_distribution(
     >>> print(cgene.protein_distribution(gene).cdf(64.11).round(5))
     0.49884
     """
-    experiment = describe(model, initial)
+    experiment = describe(model, initial, t)
     return at_times(choose(solver, ProteinSolver, _DEFAULT), experiment, t, thread_count(threads))

@@ -41,7 +41,8 @@ def simulate(
 
     Parameters
     ----------
-    model : Gene or Schedule
+    model : Gene, Schedule or Varying
+        A `Varying` is simulated as steps whose moments at `times` are within 1e-5 of its own.
     times : float or sequence of floats
         In any order. Infinity is a draw from the steady state, independent of the other times.
     initial : Initial or SteadyState, optional
@@ -69,7 +70,7 @@ def simulate(
     >>> run.mrna.shape, round(run.mrna[:, -1].mean())
     ((10000, 3), 20)
     """
-    recorder = Recorder(Simulation.checked(model, initial, solver, seed), times, cells)
+    recorder = Recorder(Simulation.checked(model, initial, solver, seed, times), times, cells)
     records = recorder.cells * len(recorder.times)
     advice = "simulate_summary gives histograms and moments without keeping the cells"
     if records > MAX_RECORDS:
@@ -97,7 +98,7 @@ def simulate_blocks(
     threads: int | None = None,
 ) -> Iterator[Trajectories]:
     """The cells of `simulate` in consecutive blocks, in bounded memory. It checks at once."""
-    recorder = Recorder(Simulation.checked(model, initial, solver, seed), times, cells)
+    recorder = Recorder(Simulation.checked(model, initial, solver, seed, times), times, cells)
     blocks = recorder.each_block(recorder.record, threads, None)
     return (Trajectories(recorder.times, *block) for block in blocks)
 
@@ -140,7 +141,7 @@ def simulate_summary(
     """
     cells = checks.whole("cells", cells, minimum=1)
     return Summary(
-        Recorder(Simulation.checked(model, initial, solver, seed), times, cells),
+        Recorder(Simulation.checked(model, initial, solver, seed, times), times, cells),
         None if mrna_edges is None else checks.edges("mrna_edges", mrna_edges).copy(),
         None if protein_edges is None else checks.edges("protein_edges", protein_edges).copy(),
     ).run(threads, executor)
@@ -174,5 +175,5 @@ def simulate_paths(
     array([3, 2, 1, 0, 0])
     """
     end, count = checks.amount("t", t), checks.whole("cells", cells)
-    simulation = Simulation.checked(model, initial, None, seed)
+    simulation = Simulation.checked(model, initial, None, seed, end)
     return runner.run_one(lambda: trace(simulation, end, count), "simulating")

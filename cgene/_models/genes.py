@@ -1,5 +1,6 @@
 """Genes with constant rates."""
 
+import functools
 import itertools
 import math
 import struct
@@ -9,12 +10,25 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cgene._core import checks
-from cgene._core.checks import Floats
+from cgene._core.checks import Floats, Integers
 from cgene._core.errors import LimitError
 from cgene._core.stored import Immutable, State
-from cgene._models.marshaller import MAX_STATES, RATE_NAMES
+from cgene._models.marshaller import MAX_STATES, RATE_NAMES, pack
 
-_RATES, _TWO_STATES = struct.Struct(f"{len(RATE_NAMES)}d"), struct.Struct("6d")
+_DOUBLE = struct.Struct("d")
+_RATES_SIZE = len(RATE_NAMES) * _DOUBLE.size
+
+
+class _PackedRate:
+    """One of RATE_NAMES, read when it is asked for, so that making a gene is quick."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.offset = RATE_NAMES.index(name) * _DOUBLE.size
+
+    def __get__(self, gene: "Gene | None", owner: type | None = None) -> float:
+        if gene is None:
+            return self  # type: ignore[return-value]  # looked up on the class, as help() does
+        return _DOUBLE.unpack_from(gene._packed, self.offset)[0]
 
 
 class Gene(Immutable):
@@ -44,9 +58,9 @@ class Gene(Immutable):
     __module__ = "cgene"
 
     states: int
-    mrna_decay: float
-    translation: float
-    protein_decay: float
+    mrna_decay = _PackedRate()
+    translation = _PackedRate()
+    protein_decay = _PackedRate()
     _packed: bytes  # the rates above, switching and transcription, as C doubles
 
     def __init__(
@@ -57,30 +71,13 @@ class Gene(Immutable):
         translation: float = 0,
         protein_decay: float = 0,
     ) -> None:
-        matrix = checks.amounts("switching", switching)
-        births = checks.amounts("transcription", transcription)
-        if matrix.ndim != 2 or not 0 < len(matrix) == matrix.shape[1]:
-            raise ValueError(f"switching must be a square matrix, not of shape {matrix.shape}")
-        if births.shape != (len(matrix),):
-            raise ValueError(
-                f"transcription must hold one rate for each of the {len(matrix)} states, "
-                f"but has shape {births.shape}"
-            )
-        if matrix.diagonal().any():
-            raise ValueError("switching must have a zero diagonal")
-        _check_states(len(matrix))
-        rates = self._set_rates(len(matrix), mrna_decay, translation, protein_decay)
-        self.__dict__["_packed"] = rates + matrix.tobytes() + births.tobytes()
-
-    def _set_rates(self, states: int, *given: float) -> bytes:
-        """Set the rates of RATE_NAMES, and return them packed."""
-        rates = list(map(checks.amount, RATE_NAMES, given))
-        self.__dict__.update(zip(RATE_NAMES, rates, strict=True), states=states)
-        return _RATES.pack(*rates)
+        rates = mrna_decay, translation, protein_decay
+        packed = pack(switching, transcription, rates) or _checked(switching, transcription, rates)
+        self.__dict__["_packed"], self.__dict__["states"] = packed, _states_in(packed)
 
     @property
     def switching(self) -> Floats:
-        return np.frombuffer(self._packed, count=self.states**2, offset=_RATES.size).reshape(
+        return np.frombuffer(self._packed, count=self.states**2, offset=_RATES_SIZE).reshape(
             self.states, -1
         )
 
@@ -98,20 +95,14 @@ class Gene(Immutable):
         array([ 0., 10., 20.])
         """
         n = checks.whole("n", n, minimum=1)
-        rest = self._shared_arguments()
         if self.states == 1:
-            return Gene(self.switching, self.transcription * checks.real("n", n), **rest)
-        _check_states(math.comb(n + self.states - 1, self.states - 1))
-        groups = list(itertools.combinations_with_replacement(range(self.states), n))
-        index = {group: i for i, group in enumerate(groups)}
-        single, switching = self.switching, np.zeros((len(groups), len(groups)))
-        for group, i in index.items():
-            for old, alleles in Counter(group).items():
-                others = list(group)
-                others.remove(old)
-                for new in np.flatnonzero(single[old]).tolist():
-                    switching[i, index[tuple(sorted([*others, new]))]] = alleles * single[old, new]
-        return Gene(switching, self.transcription[np.array(groups)].sum(axis=1), **rest)
+            births = self.transcription * checks.real("n", n)
+            return Gene(self.switching, births, **self._shared_arguments())
+        states, targets, sources, alleles = _copying(self.states, n)
+        rates = np.bincount(targets, np.frombuffer(self._packed)[sources] * alleles)
+        if rates.max() == math.inf:
+            raise ValueError(f"the rates of {n} copies are too large for floating-point numbers")
+        return unchecked_gene(states, rates.tobytes())
 
     def __eq__(self, other: object) -> bool:
         return self._packed == other._packed if isinstance(other, Gene) else NotImplemented
@@ -172,15 +163,13 @@ class Telegraph(Gene):
         protein_decay: float = 0,
     ) -> None:
         self.__dict__.update(
-            k_on=checks.amount("k_on", k_on),
-            k_off=checks.amount("k_off", k_off),
-            k_syn=checks.amount("k_syn", k_syn),
-            k_leak=checks.amount("k_leak", k_leak),
+            k_on=(k_on := checks.amount("k_on", k_on)),
+            k_off=(k_off := checks.amount("k_off", k_off)),
+            k_syn=(k_syn := checks.amount("k_syn", k_syn)),
+            k_leak=(k_leak := checks.amount("k_leak", k_leak)),
         )
-        rates = self._set_rates(2, mrna_decay, translation, protein_decay)
-        self.__dict__["_packed"] = rates + _TWO_STATES.pack(
-            0, self.k_on, self.k_off, 0, self.k_leak, self.k_syn
-        )
+        switching = (0.0, k_on), (k_off, 0.0)
+        Gene.__init__(self, switching, (k_leak, k_syn), mrna_decay, translation, protein_decay)
 
     @classmethod
     def from_dimensionless(
@@ -206,6 +195,54 @@ class Telegraph(Gene):
     def _state(self) -> State:
         names = "k_on", "k_off", "k_syn", "k_leak"
         return {name: getattr(self, name) for name in names} | self._shared_arguments()
+
+
+def _states_in(packed: bytes) -> int:
+    return math.isqrt((len(packed) - _RATES_SIZE) // _DOUBLE.size)  # of K (K + 1) rates
+
+
+def unchecked_gene(states: int, packed: bytes) -> Gene:
+    gene = Gene.__new__(Gene)
+    gene.__dict__["_packed"], gene.__dict__["states"] = packed, states
+    return gene
+
+
+def _checked(switching: ArrayLike, transcription: ArrayLike, rates: tuple[float, ...]) -> bytes:
+    """The packed rates of arguments in any form, or an error that names the fault."""
+    matrix = checks.amounts("switching", switching)
+    births = checks.amounts("transcription", transcription)
+    if matrix.ndim != 2 or not 0 < len(matrix) == matrix.shape[1]:
+        raise ValueError(f"switching must be a square matrix, not of shape {matrix.shape}")
+    if births.shape != (len(matrix),):
+        raise ValueError(
+            f"transcription must hold one rate for each of the {len(matrix)} states, "
+            f"but has shape {births.shape}"
+        )
+    if matrix.diagonal().any():
+        raise ValueError("switching must have a zero diagonal")
+    _check_states(len(matrix))
+    shared = np.array(list(map(checks.amount, RATE_NAMES, rates)))
+    return shared.tobytes() + matrix.tobytes() + births.tobytes()
+
+
+@functools.lru_cache(maxsize=16)
+def _copying(states: int, copies: int) -> tuple[int, Integers, Integers, Floats]:
+    """The states of so many alleles, and their packed rates as multiples of one allele's."""
+    size, shared = math.comb(copies + states - 1, states - 1), len(RATE_NAMES)
+    _check_states(size)
+    groups = itertools.combinations_with_replacement(range(states), copies)
+    index = {group: i for i, group in enumerate(groups)}
+    terms = [(slot, slot, 1) for slot in range(shared)]
+    for group, i in index.items():
+        terms += [(shared + size**2 + i, shared + states**2 + state, 1) for state in group]
+        for old, alleles in Counter(group).items():
+            others = list(group)
+            others.remove(old)
+            for new in set(range(states)) - {old}:
+                j = index[tuple(sorted([*others, new]))]
+                terms.append((shared + i * size + j, shared + old * states + new, alleles))
+    targets, sources, multiples = np.transpose(terms)
+    return size, targets, sources, multiples.astype(float)
 
 
 def _check_states(states: int) -> None:

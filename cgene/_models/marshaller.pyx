@@ -1,5 +1,8 @@
 """The one place where a model and its start become a cgene_experiment."""
 
+cimport numpy as cnp
+from cpython.bytes cimport PyBytes_FromStringAndSize
+from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 cimport cgene as c
@@ -7,9 +10,15 @@ from cgene._core.native cimport cgene_monitor, check, data_of, new_monitor
 
 import numpy as np
 
+cnp.import_array()
+
 
 cdef extern from "core/clock.h" nogil:
     enum: RATE_COUNT
+    enum: TREND_TERMS
+    ctypedef struct cgene_trend:
+        size_t slot
+        double term[1]
     ctypedef struct cgene_kinetics:
         size_t states
         const double *switching
@@ -26,6 +35,8 @@ cdef extern from "core/clock.h" nogil:
 
     const cgene_rate_info *CGENE_RATES
     c.cgene_status cgene_experiment_set_kinetics(cgene_experiment *, const cgene_kinetics *)
+    c.cgene_status cgene_experiment_add_trend(cgene_experiment *, size_t, const cgene_trend *)
+    size_t cgene_slot_count(size_t states)
     c.cgene_status cgene_steady_check(const cgene_kinetics *, bint, double *, cgene_monitor *)
     bint cgene_clock_advance(
         cgene_clock *, const cgene_experiment *, double, const cgene_kinetics **, double *)
@@ -37,6 +48,39 @@ cdef extern from "core/features.h" nogil:
 
 MAX_STATES = c.CGENE_MAX_STATES
 RATE_NAMES = tuple([CGENE_RATES[i].name.decode() for i in range(RATE_COUNT)])
+
+
+cdef bint copy_rates(object given, Py_ssize_t count, double *row) except -1:
+    cdef Py_ssize_t i
+    if type(given) is cnp.ndarray and cnp.PyArray_NDIM(given) == 1:
+        given = given.tolist()
+    if not (type(given) is list or type(given) is tuple) or len(given) != count:
+        return False
+    for i, rate in enumerate(given):
+        if not (isinstance(rate, float) or type(rate) is int and rate.bit_length() < 1000):
+            return False
+        row[i] = <double>rate + 0.0  # -0.0 becomes 0.0
+        if not 0 <= row[i] < INFINITY:
+            return False
+    return True
+
+
+def pack(switching, transcription, tuple rates):
+    if type(switching) is cnp.ndarray and cnp.PyArray_NDIM(switching) == 2:
+        switching = switching.tolist()
+    cdef Py_ssize_t i, states = len(switching) if type(switching) in (list, tuple) else 0
+    if not 0 < states <= c.CGENE_MAX_STATES:
+        return None
+    cdef bytes packed = PyBytes_FromStringAndSize(NULL, cgene_slot_count(states) * sizeof(double))
+    cdef double *row = <double *><char *>packed
+    if not copy_rates(rates, RATE_COUNT, row):
+        return None
+    row += <size_t>RATE_COUNT
+    for i in range(states):
+        if not copy_rates(switching[i], states, row) or row[i]:
+            return None
+        row += states
+    return packed if copy_rates(transcription, states, row) else None
 
 
 cdef cgene_kinetics view_of(object gene) except *:
@@ -88,9 +132,18 @@ cdef void set_initial(cgene_experiment *experiment, object start) except *:
             experiment, <c.cgene_distribution><void *>ask, <void *>start, hasattr(protein, "pmf"))
 
 
+cdef void add_trend(cgene_experiment *experiment, size_t states, piece, slot, terms) except *:
+    cdef cgene_trend trend
+    cdef int k
+    trend.slot = slot % cgene_slot_count(states)
+    for k in range(TREND_TERMS):
+        (<double *>trend.term)[k] = terms[k]
+    cgene_experiment_add_trend(experiment, piece, &trend)
+
+
 cdef class Experiment:
-    def __cinit__(self, schedule, start):
-        self.schedule, self.start = schedule, start
+    def __cinit__(self, schedule, start, trends=()):
+        self.schedule, self.start, self.trends = schedule, start, trends
         check(c.cgene_experiment_create(schedule.states, &self.c))
         if hasattr(start, "gene"):
             set_gene(self.c, start.gene)
@@ -101,13 +154,15 @@ cdef class Experiment:
             if time:
                 c.cgene_experiment_change_at(self.c, time)
             set_gene(self.c, gene)
+        for piece, slot, terms in trends:
+            add_trend(self.c, schedule.states, piece, slot, terms)
         check((<inside *>self.c).flaw, &(<inside *>self.c).monitor)
 
     def __dealloc__(self):
         c.cgene_experiment_free(self.c)
 
     def __reduce__(self):
-        return Experiment, (self.schedule, self.start)
+        return Experiment, (self.schedule, self.start, self.trends)
 
     def admit(self, str solver, double first, double last):
         cdef cgene_monitor monitor = new_monitor()

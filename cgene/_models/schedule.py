@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from cgene._core import checks
 from cgene._core.stored import Immutable, State
 from cgene._models.genes import Gene
+from cgene._models.varying import Varying
 
 
 class Schedule(Immutable):
@@ -55,10 +56,10 @@ class Schedule(Immutable):
 
     @classmethod
     def from_function(cls, gene_at: Callable[[float], Gene], times: ArrayLike) -> "Schedule":
-        """Approximate smoothly changing rates by steps at `times`, which rise from 0.
+        """Steps at `times`, which rise from 0. For smoothly changing rates, `Varying` is exact.
 
-        Each step takes ``gene_at`` its midpoint, so halving the steps quarters the error. The gene
-        at the last time holds from then on.
+        Each step takes ``gene_at`` its midpoint, and nothing checks that the steps are short
+        enough. The gene at the last time holds from then on.
 
         >>> from cgene import Telegraph
         >>> ramp = Schedule.from_function(lambda t: Telegraph(t, 1, 20), [0, 1, 2])
@@ -100,15 +101,21 @@ class Schedule(Immutable):
         return f"Schedule({self._as_dict()})"
 
 
-Model: TypeAlias = Gene | Schedule
+Model: TypeAlias = Gene | Schedule | Varying
 
 
 def as_schedule(model: Model) -> Schedule:
-    """Solvers see every model as a schedule."""
+    """Solvers see a gene as a schedule."""
     if isinstance(model, Schedule):
         return model
     if not isinstance(model, Gene):
-        raise TypeError(f"model must be a Gene or a Schedule, not {type(model).__name__}")
-    schedule = Schedule.__new__(Schedule)  # nothing is left to check, and this is a hot path
-    schedule.__dict__.update(times=(0.0,), genes=(model,), states=model.states)
+        raise TypeError(
+            f"model must be a Gene, a Schedule or a Varying, not {type(model).__name__}"
+        )
+    return unchecked_schedule((0.0,), (model,))
+
+
+def unchecked_schedule(times: tuple[float, ...], genes: tuple[Gene, ...]) -> Schedule:
+    schedule = Schedule.__new__(Schedule)
+    schedule.__dict__.update(times=times, genes=genes, states=genes[0].states)
     return schedule

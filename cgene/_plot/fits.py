@@ -1,15 +1,43 @@
 """Draws fitted laws over the data."""
 
 import math
-from typing import TYPE_CHECKING, Any
+import textwrap
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from cgene._core.checks import Floats
+from cgene._core.errors import require
 from cgene._plot import labelled_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+PANELS_ACROSS = 4
+# The axis is logarithmic if the first bar is this many times the highest or the median of the rest.
+_OVER_HIGHEST, _OVER_TYPICAL = 6, 50
+_LEGEND_WIDTH = 34  # characters
+_CHARACTERS_AN_INCH = 12
+
+
+class Densities(NamedTuple):
+    """The observed and fitted densities of one snapshot."""
+
+    label: str
+    counts: bool
+    edges: Floats
+    seen: Floats
+    fitted: Floats
+
+
+class Caption(NamedTuple):
+    values: dict[str, float]
+    status: str
+
+    def wrapped(self, width: int) -> str:
+        values = ", ".join(f"{name}\xa0=\xa0{x:.3g}" for name, x in self.values.items())
+        lines = [*textwrap.wrap(values, width), *textwrap.wrap(f"status: {self.status}", width)]
+        return "\n".join(lines).replace("\xa0", " ").replace("$", r"\$")
 
 
 def bin_edges(values: Floats, cells: Floats, counts: bool) -> Floats:
@@ -22,17 +50,55 @@ def bin_edges(values: Floats, cells: Floats, counts: bool) -> Floats:
 
 
 def draw_fit(
-    ax: "Axes | None", curves: list[tuple[str, Floats, Floats, Floats]], counts: bool, **style: Any
+    ax: "Axes | None", curves: list[Densities], caption: Caption | None, **style: Any
 ) -> "Axes":
-    """Each curve is a label, bin edges, and the observed and fitted densities in the bins."""
+    """The curves, which are all of counts or all of levels, on one pair of axes."""
+    ax = _draw_curves(ax, curves, style)
+    if caption and ax.get_yscale() == "log":  # the bars then fill the corner that the legend needs
+        ax.set_xlim(right=2 * max(curve.edges[-1] for curve in curves))
+    title = caption and caption.wrapped(_LEGEND_WIDTH)
+    ax.legend(
+        frameon=False, title=title, title_fontsize="small", fontsize="small", alignment="left"
+    )
+    return ax
+
+
+def draw_panels(curves: list[Densities], caption: Caption, **style: Any) -> "Axes":
+    """A new figure with a panel for each curve. Returns the first."""
+    across = min(len(curves), PANELS_ACROSS)
+    down = math.ceil(len(curves) / across)
+    size = 3.2 * across, 2.3 * down + 0.8
+    figure = require("matplotlib.pyplot", "plot").figure(figsize=size, layout="constrained")
+    figure.suptitle(caption.wrapped(int(_CHARACTERS_AN_INCH * size[0])), fontsize="medium")
+    for number, curve in enumerate(curves, 1):
+        ax = _draw_curves(
+            figure.add_subplot(down, across, number), [curve._replace(label="")], style
+        )
+        ax.set_title(curve.label, fontsize="medium", parse_math=False)
+    figure.axes[0].legend(frameon=False, fontsize="small")
+    return figure.axes[0]
+
+
+def _draw_curves(ax: "Axes | None", curves: list[Densities], style: dict[str, Any]) -> "Axes":
+    counts, alone = curves[0].counts, len(curves) == 1
     labels = (
         ("mRNA count", "probability") if counts else ("measured protein", "probability density")
     )
-    ax, alone = labelled_axes(ax, *labels), len(curves) == 1
-    for label, edges, seen, fitted in curves:
-        options: dict[str, Any] = {"label": f"fit, {label}" if alone else label} | style
+    ax = labelled_axes(ax, *labels)
+    for label, _, edges, seen, fitted in curves:
+        options: dict[str, Any] = {
+            "label": f"fit, {label}".rstrip(", ") if alone else label
+        } | style
         (line,) = ax.plot((edges[1:] + edges[:-1]) / 2, fitted, **options)
         name = "data" if alone else None
         ax.stairs(seen, edges, fill=True, color=line.get_color(), alpha=0.25, label=name)
-    ax.legend(frameon=False)
+    if not counts:
+        return ax
+    ax.locator_params(axis="x", integer=True)
+    others = np.concatenate([curve.seen[1:] for curve in curves])
+    first = max(curve.seen[0] for curve in curves)
+    others = others[others > 0]
+    if others.size and first > min(_OVER_HIGHEST * others.max(), _OVER_TYPICAL * np.median(others)):
+        ax.set_yscale("log")
+        ax.set_ylim(others.min() / 3, 1.5 * max(first, others.max()))
     return ax

@@ -7,7 +7,7 @@ import numpy as np
 
 from cgene._core import checks
 from cgene._core.stored import Stored
-from cgene._models import Experiment
+from cgene._models import Experiment, in_steps
 
 if TYPE_CHECKING:
     from cgene._results.mrna import MrnaDistribution
@@ -15,10 +15,13 @@ if TYPE_CHECKING:
 
 Kind = TypeVar("Kind", bound="Solver")
 
+_STEP_TOLERANCE = 1e-7  # on the moments; a CDF moves by this times mean / deviation
+
 
 class Solver(Stored):
     _choices: ClassVar[str]
     _name: ClassVar[str]  # of its row in csrc/core/features.c, which lists what it takes
+    _takes_trends: ClassVar[bool] = False  # if not, it gets a Varying as constant steps
 
 
 class MrnaSolver(Solver, ABC):
@@ -62,8 +65,11 @@ def at_times(
     """Solve once for the distinct times in rising order, and answer in the order asked."""
 
     def solve(times: list[float]) -> Any:
-        experiment.admit(solver._name, times[0], times[-1])
-        return solver._solve(experiment, times, *options)
+        given, protein = experiment, isinstance(solver, ProteinSolver)
+        if given.trends and not solver._takes_trends:
+            given = in_steps(given, times, _STEP_TOLERANCE, protein)
+        given.admit(solver._name, times[0], times[-1])
+        return solver._solve(given, times, *options)
 
     if type(t) in (float, int) and t >= 0:
         return solve([checks.real("t", t)])[0]

@@ -4,8 +4,9 @@
 
 static cgene_kinetics kinetics_of(const cgene_gene *gene)
 {
-    cgene_kinetics kinetics = {gene->states, gene->switching, gene->transcription, {{0}}};
-    for (int rate = 0; rate < RATE_COUNT; rate++) kinetics.rate[rate] = CGENE_RATES[rate].unset;
+    cgene_kinetics kinetics = cgene_unset_kinetics(gene->states);
+    kinetics.switching = gene->switching;
+    kinetics.transcription = gene->transcription;
     kinetics.mrna_decay = gene->mrna_decay;
     kinetics.translation = gene->translation;
     kinetics.protein_decay = gene->protein_decay;

@@ -2,10 +2,11 @@
 #include "api/call.h"
 #include "moments/moments.h"
 #include "mrna/distribution.h"
+#include "mrna/outcomes.h"
 #include "pushforward/census.h"
 #include "pushforward/enumeration.h"
 #include "sampling/start.h"
-#include "spectral/protein.h"
+#include "varying/protein.h"
 
 cgene_status cgene_experiment_mrna(cgene_experiment *self, double t, size_t counts, double *joint)
 {
@@ -21,10 +22,22 @@ cgene_status cgene_experiment_mrna_log_pmf(cgene_experiment *self, double t, siz
     cgene_status status = begin_call(self, "Uniformization", t, t, log_pmf || !counts);
     if (status || !counts) return status;
     cgene_mrna_law law;
-    status = cgene_mrna_solve_deep(self, NULL, t, counts, &law, &self->monitor);
-    if (!status) cgene_mrna_law_log_pmf(&law, log_pmf);
+    status = cgene_mrna_solve_deep(self, t, counts, &law, &self->monitor);
+    if (!status || status == CGENE_INACCURATE) cgene_mrna_law_log_pmf(&law, log_pmf);
     cgene_table_free(&law.table);
     return cgene_explained(&self->monitor, status);
+}
+
+cgene_status cgene_experiment_log_probabilities(cgene_experiment *self, double t, double capture,
+                                                size_t size, const int64_t *counts,
+                                                const int32_t *states, double *logs)
+{
+    cgene_status status = begin_call(self, "Uniformization", t, t, !size || (counts && logs));
+    if (status) return status;
+    double budget = MAX_NANOSECONDS;
+    cgene_outcomes seen = {capture, size, counts, states};
+    return cgene_explained(&self->monitor,
+                           cgene_log_probabilities(self, t, &seen, &budget, logs, &self->monitor));
 }
 
 cgene_status cgene_experiment_moments(cgene_experiment *self, double t, cgene_summary *moments,
@@ -56,7 +69,7 @@ cgene_status cgene_experiment_protein(cgene_experiment *self, double t, double t
         return cgene_refuse(&self->monitor, CGENE_BAD_ARGUMENT, "the tolerance must be positive");
     cgene_law *law = cgene_allocate(1, sizeof *law);
     status =
-        law ? cgene_spectral_solve(self, tolerance, 1, &t, law, &self->monitor) : CGENE_NO_MEMORY;
+        law ? cgene_protein_laws(self, tolerance, 1, &t, law, &self->monitor) : CGENE_NO_MEMORY;
     if (!status || status == CGENE_INACCURATE)
         *result = law;
     else

@@ -6,11 +6,15 @@
 #define CGENE_EXPERIMENT_H
 
 #include "core/kinetics.h"
+#include "core/trend.h"
 
-/* A gene that holds from `time` until the next piece's. */
+/* A gene that holds from `time` until the next piece's. A rate with a trend follows that instead,
+ * and `gene` holds its mean. The last piece has no trends. */
 typedef struct cgene_piece {
     double time;
     cgene_kinetics gene;
+    size_t trends;
+    const cgene_trend *trend;
 } cgene_piece;
 
 /* A count: `first`, plus either a draw from `pmf` or a Poisson draw. */
@@ -56,6 +60,20 @@ struct cgene_experiment {
 /* Sets all the rates of the latest piece. */
 cgene_status cgene_experiment_set_kinetics(cgene_experiment *experiment,
                                            const cgene_kinetics *gene);
+
+/* Adds a trend to a piece other than the last. The slots of a piece's trends must rise. */
+cgene_status cgene_experiment_add_trend(cgene_experiment *experiment, size_t piece,
+                                        const cgene_trend *trend);
+
+/* Keeps the first `pieces`, of which the last then has no trends and begins at `time`. */
+void cgene_experiment_drop_pieces(cgene_experiment *experiment, size_t pieces, double time);
+
+static inline bool cgene_has_trends(const cgene_experiment *experiment)
+{
+    for (size_t i = 0; i < experiment->pieces; i++)
+        if (experiment->piece[i].trends) return true;
+    return false;
+}
 
 /* The start of cells that are all in one state. */
 cgene_start cgene_start_of(cgene_state cell);

@@ -8,6 +8,7 @@
 /* Features below RATE_COUNT are the rates: one is present if any gene has set it. */
 enum {
     SCHEDULE = RATE_COUNT,
+    TRENDS,
     NOT_TWO_STATES,
     LEAK,
     STABLE_MRNA,
@@ -20,6 +21,7 @@ enum {
 
 static const char *const WORDS[FEATURE_COUNT] = {
     [SCHEDULE] = "rates that change",
+    [TRENDS] = "rates that vary smoothly, until cgene_experiment_in_steps has replaced them",
     [NOT_TWO_STATES] = "a promoter that does not have 2 states",
     [LEAK] = "transcription in state 0",
     [STABLE_MRNA] = "an mrna_decay of 0",
@@ -42,9 +44,9 @@ static const struct solver {
     job job;
     unsigned takes;
 } SOLVERS[] = {
-    {"Uniformization", "()", MRNA, MODELS | STARTS | BIT(INFINITE_TIME)},
+    {"Uniformization", "()", MRNA, MODELS | BIT(TRENDS) | STARTS | BIT(INFINITE_TIME)},
     {"Kummer", "()", MRNA, TWO_STATE_MODELS | STARTS | BIT(INFINITE_TIME)},
-    {"Spectral", "()", PROTEIN, MODELS | STARTS | BIT(INFINITE_TIME)},
+    {"Spectral", "()", PROTEIN, MODELS | BIT(TRENDS) | STARTS | BIT(INFINITE_TIME)},
     {"Transfer", "(steps)", PROTEIN, MODELS | STARTS},
     {"Enumeration", "(steps, cutoff)", PROTEIN, MODELS | BIT(ACTIVE_START) | BIT(STEADY_START)},
     {"moments", "()", MOMENTS, MODELS | STARTS | BIT(INFINITE_TIME)},
@@ -71,6 +73,7 @@ static unsigned features_of(const cgene_experiment *experiment, double last)
     for (size_t i = 0; i < experiment->pieces; i++)
         found |= features_of_gene(&experiment->piece[i].gene);
     if (experiment->pieces > 1) found |= BIT(SCHEDULE);
+    if (cgene_has_trends(experiment)) found |= BIT(TRENDS);
     if (experiment->states != 2) found |= BIT(NOT_TWO_STATES);
     if (cgene_start_share(start, 0) < 1 || start->mrna.first || start->mrna.width > 1 ||
         start->mrna.poisson > 0)

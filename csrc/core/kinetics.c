@@ -10,6 +10,21 @@ const cgene_rate_info CGENE_RATES[RATE_COUNT] = {
     [CGENE_PROTEIN_DECAY] = {"protein_decay", 0},
 };
 
+void cgene_kinetics_to_row(const cgene_kinetics *gene, double *row)
+{
+    size_t square = gene->states * gene->states;
+    memcpy(row, gene->rate, sizeof gene->rate);
+    memcpy(row + RATE_COUNT, gene->switching, square * sizeof *row);
+    memcpy(row + RATE_COUNT + square, gene->transcription, gene->states * sizeof *row);
+}
+
+cgene_kinetics cgene_kinetics_of_row(size_t states, const double *row)
+{
+    cgene_kinetics gene = {states, row + RATE_COUNT, row + RATE_COUNT + states * states, {{0}}};
+    memcpy(gene.rate, row, sizeof gene.rate);
+    return gene;
+}
+
 static cgene_status bad_rate(const char *name, double value, cgene_monitor *monitor)
 {
     return cgene_refuse(monitor, CGENE_BAD_RATE, "%s must be finite and not negative, not %g", name,

@@ -28,6 +28,23 @@ typedef struct cgene_rate_info {
 
 extern const cgene_rate_info CGENE_RATES[RATE_COUNT];
 
+/* A gene with null arrays, and the other rates as they are until set. */
+static inline cgene_kinetics cgene_unset_kinetics(size_t states)
+{
+    cgene_kinetics gene = {.states = states};
+    for (int rate = 0; rate < RATE_COUNT; rate++) gene.rate[rate] = CGENE_RATES[rate].unset;
+    return gene;
+}
+
+/* All of a gene's rates in one row, whose places are called slots: those of cgene_rate, then
+ * switching, then transcription. */
+static inline size_t cgene_slot_count(size_t states) { return RATE_COUNT + states * (states + 1); }
+
+void cgene_kinetics_to_row(const cgene_kinetics *gene, double *row);
+
+/* The result points into `row`. */
+cgene_kinetics cgene_kinetics_of_row(size_t states, const double *row);
+
 static inline bool cgene_is_amount(double value) { return value >= 0 && value < INFINITY; }
 
 /* CGENE_BAD_RATE for a negative or non-finite rate, or one from a state to itself. */

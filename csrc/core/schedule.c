@@ -23,9 +23,7 @@ cgene_status cgene_experiment_create(size_t states, cgene_experiment **result)
     if (!self) return CGENE_NO_MEMORY;
     self->states = states;
     self->start = cgene_start_of((cgene_state){0});
-    cgene_piece first = {.gene.states = states};
-    for (int rate = 0; rate < RATE_COUNT; rate++) first.gene.rate[rate] = CGENE_RATES[rate].unset;
-    if (add_piece(self, first)) {
+    if (add_piece(self, (cgene_piece){.gene = cgene_unset_kinetics(states)})) {
         cgene_experiment_free(self);
         return CGENE_NO_MEMORY;
     }
@@ -33,10 +31,22 @@ cgene_status cgene_experiment_create(size_t states, cgene_experiment **result)
     return CGENE_OK;
 }
 
+void cgene_experiment_drop_pieces(cgene_experiment *self, size_t pieces, double time)
+{
+    for (; self->pieces > pieces; self->pieces--) {
+        cgene_release((void *)self->piece[self->pieces - 1].gene.switching);
+        cgene_release((void *)self->piece[self->pieces - 1].trend);
+    }
+    if (!pieces) return;
+    cgene_piece *last = self->piece + pieces - 1;
+    cgene_release((void *)last->trend);
+    *last = (cgene_piece){.time = time, .gene = last->gene};
+}
+
 void cgene_experiment_free(cgene_experiment *self)
 {
     if (!self) return;
-    for (size_t i = 0; i < self->pieces; i++) cgene_release((void *)self->piece[i].gene.switching);
+    cgene_experiment_drop_pieces(self, 0, 0);
     cgene_release(self->piece);
     cgene_release(self->owned.rest);
     cgene_release(self->owned.occupancy);
@@ -58,7 +68,24 @@ cgene_status cgene_experiment_change_at(cgene_experiment *self, double time)
         return REFUSE_SETTER(self, CGENE_BAD_ARGUMENT,
                              "the times of changes must be finite and rise, but %g follows %g",
                              time, latest.time);
-    return add_piece(self, (cgene_piece){time, latest.gene});
+    return add_piece(self, (cgene_piece){.time = time, .gene = latest.gene});
+}
+
+cgene_status cgene_experiment_add_trend(cgene_experiment *self, size_t index,
+                                        const cgene_trend *trend)
+{
+    if (!is_usable(self)) return flaw_of(self);
+    if (index + 1 >= self->pieces)
+        return REFUSE_SETTER(self, CGENE_BAD_ARGUMENT, "a trend has no end");
+    cgene_piece *piece = self->piece + index;
+    cgene_trend *all = (cgene_trend *)piece->trend;
+    /* The room doubles whenever the count is a power of two. */
+    if (!(piece->trends & (piece->trends - 1)))
+        all = cgene_reallocate(all, piece->trends, piece->trends ? 2 * piece->trends : 1,
+                               sizeof *all);
+    if (!all) return without_memory(self);
+    all[piece->trends++] = *trend, piece->trend = all;
+    return CGENE_OK;
 }
 
 cgene_status cgene_experiment_set_kinetics(cgene_experiment *self, const cgene_kinetics *gene)

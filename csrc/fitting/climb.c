@@ -144,11 +144,11 @@ static cgene_point advance(const cgene_box *box, cgene_point point, const cgene_
     return point;
 }
 
-static bool joins(const cgene_point *point, const cgene_point *rival)
+bool cgene_are_close(const cgene_point *point, const cgene_point *rival, double distance)
 {
     double gap[RATES];
     for (int i = 0; i < RATES; i++) gap[i] = point->log_rate[i] - rival->log_rate[i];
-    return length_of(gap) < 0.1;
+    return length_of(gap) < distance;
 }
 
 bool cgene_climb(cgene_likelihood *likelihood, const cgene_box *box, const cgene_point *rival,
@@ -164,7 +164,7 @@ bool cgene_climb(cgene_likelihood *likelihood, const cgene_box *box, const cgene
         double behind = rival->value - point->value, noise = cgene_negligible(point->value);
         if (gain < noise || gain < 1e-4 * behind) return true;
         cgene_point ahead = advance(box, *point, &slopes, &model, step);
-        if (behind > gain / 2 && joins(&ahead, rival)) return true;
+        if (behind > gain / 2 && cgene_are_close(&ahead, rival, 0.1)) return true;
         cgene_slopes_at(likelihood, &ahead, &slopes_ahead);
         double expected = gain_of(&model, step), gained = ahead.value - point->value;
         if (gained < expected / 4 - noise)

@@ -16,6 +16,9 @@ typedef struct cgene_box {
 bool cgene_climb(cgene_likelihood *likelihood, const cgene_box *box, const cgene_point *rival,
                  cgene_point *point);
 
+/* Whether the logs of all their rates are within `distance`. */
+bool cgene_are_close(const cgene_point *point, const cgene_point *rival, double distance);
+
 /* A gain in log-likelihood that is not worth a step. */
 static inline double cgene_negligible(double value) { return 1e-8 + 1e-12 * fabs(value); }
 

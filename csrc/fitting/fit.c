@@ -4,6 +4,9 @@
 
 /* Per-cell capture is refined until the log-likelihood moves by less than this for each cell. */
 #define CAPTURE_TOLERANCE 1e-8
+/* The cost of a narrow law at a finite time grows as the square of the counts, so the regimes are
+ * first compared with the highest count thinned to about this. */
+#define PREVIEW_TOP 50
 
 const double CGENE_FIT_DEFAULT_BOUNDS[RATES][2] = {{1e-3, 1e3}, {1e-3, 1e3}, {1e-3, 1e6}};
 
@@ -15,24 +18,21 @@ static double log_bound(const cgene_fit_request *request, int rate, int side)
 
 static cgene_box box_of(const cgene_fit_request *request)
 {
-    cgene_box box = {.tied = request->burst_size > 0};
+    cgene_box box = {0};
     for (int i = 0; i < RATES; i++)
         box.low[i] = log_bound(request, i, 0), box.high[i] = log_bound(request, i, 1);
-    if (!box.tied) return box;
-    box.log_size = log(request->burst_size);
-    double low = box.low[K_OFF], high = box.high[K_OFF];
-    box.low[K_OFF] = cgene_clamp(box.low[K_SYN] - box.log_size, low, high);
-    box.high[K_OFF] = cgene_clamp(box.high[K_SYN] - box.log_size, low, high);
-    return box;
+    return request->burst_size > 0 ? cgene_box_holding(box, BURST_SIZE, log(request->burst_size))
+                                   : box;
 }
 
-static double value_at(cgene_likelihood *likelihood, const cgene_point *point)
+/* Replaces the value by a more accurate one, unless that is too costly. */
+static void settle_value(cgene_likelihood *likelihood, cgene_point *point)
 {
     double at[RATES][POINTS], values[POINTS];
     for (int i = 0; i < RATES; i++)
         for (int j = 0; j < POINTS; j++) at[i][j] = point->log_rate[i];
-    BEST_KERNEL(cgene_likelihood_at)(likelihood, at, values);
-    return values[0];
+    BEST_KERNEL(cgene_likelihood_at)(likelihood, 1, &at, &values);
+    if (isfinite(values[0])) point->value = values[0];
 }
 
 /* Searches, and checks an interpolated likelihood at its optimum against a finer one. */
@@ -44,11 +44,12 @@ static cgene_status search_and_refine(cgene_likelihood *likelihood, cgene_histog
     for (int refinement = 1;; refinement++) {
         *best = cgene_search(likelihood, &box);
         double coarse = best->point.value;
-        if (histogram->exact || isinf(coarse)) return CGENE_OK;
+        if (histogram->exact || isinf(coarse) || likelihood->status == CGENE_INTERRUPTED)
+            return CGENE_OK;
         cgene_histogram_free(histogram);
         cgene_status status = cgene_histogram_init(histogram, row, &request->capture, refinement);
         if (status) return status;
-        best->point.value = value_at(likelihood, &best->point);
+        settle_value(likelihood, &best->point);
         if (fabs(best->point.value - coarse) <= CAPTURE_TOLERANCE * (double)histogram->cells)
             return CGENE_OK;
     }
@@ -74,6 +75,49 @@ static void report(const cgene_optimum *best, const cgene_histogram *histogram,
     }
 }
 
+static void find_intervals(cgene_likelihood *likelihood, const cgene_optimum *best,
+                           const cgene_fit_request *request, cgene_fit_result *fit)
+{
+    cgene_box box = box_of(request);
+    for (int quantity = 0; quantity < QUANTITIES; quantity++)
+        for (int side = 0; request->intervals >> quantity & 1 && side < 2; side++) {
+            double end =
+                cgene_profile_end(likelihood, &box, best, quantity, 2 * side - 1, request->drop);
+            fit->interval[quantity][side] =
+                exp(end) * (quantity == BURST_SIZE ? 1 : request->mrna_decay);
+        }
+}
+
+static cgene_status fit_histogram(cgene_histogram *histogram, const cgene_cell_counts *row,
+                                  const cgene_fit_request *request, cgene_monitor *monitor,
+                                  cgene_fit_result *fit)
+{
+    cgene_likelihood likelihood = {histogram,
+                                   request->t * request->mrna_decay,
+                                   request->copies,
+                                   monitor,
+                                   cgene_allocate(histogram->top + 1, CGENE_SCRATCH_PER_COUNT),
+                                   .division = 1},
+                     preview;
+    cgene_histogram thinned = {0};
+    cgene_status status = likelihood.scratch ? CGENE_OK : CGENE_NO_MEMORY;
+    if (isfinite(likelihood.t)) cgene_radau_init(&likelihood.rule);
+    if (!status && isfinite(likelihood.t) && histogram->top > 4 * PREVIEW_TOP) {
+        status = cgene_histogram_thin(&thinned, histogram, PREVIEW_TOP / (double)histogram->top);
+        preview = likelihood, preview.histogram = &thinned, likelihood.preview = &preview;
+    }
+    cgene_optimum best;
+    if (!status) status = search_and_refine(&likelihood, histogram, row, request, &best);
+    if (!status && isfinite(likelihood.t) && isfinite(best.point.value))
+        settle_value(&likelihood, &best.point);
+    if (!status) report(&best, histogram, request, fit);
+    fit->cut_short = likelihood.status == CGENE_LIMIT;
+    if (!status && isfinite(best.point.value)) find_intervals(&likelihood, &best, request, fit);
+    cgene_histogram_free(&thinned);
+    cgene_release(likelihood.scratch);
+    return likelihood.status == CGENE_INTERRUPTED ? CGENE_INTERRUPTED : status;
+}
+
 cgene_status cgene_fit_gene(const cgene_cell_counts *row, const cgene_fit_request *request,
                             cgene_monitor *monitor, cgene_fit_result *fit)
 {
@@ -87,19 +131,8 @@ cgene_status cgene_fit_gene(const cgene_cell_counts *row, const cgene_fit_reques
     double reading =
         histogram.groups > 1 ? 40. * (double)histogram.cells : 3. * (double)row->stored;
     if (cgene_interrupted(monitor, reading, 0)) status = CGENE_INTERRUPTED;
-    if (!status && !histogram.flaw) {
-        void *scratch = cgene_allocate(histogram.top + 1, CGENE_SCRATCH_PER_COUNT);
-        cgene_likelihood likelihood = {&histogram,      request->t * request->mrna_decay,
-                                       request->copies, monitor,
-                                       scratch,         CGENE_OK};
-        cgene_optimum best;
-        status = scratch ? search_and_refine(&likelihood, &histogram, row, request, &best)
-                         : CGENE_NO_MEMORY;
-        if (likelihood.status == CGENE_INTERRUPTED) status = CGENE_INTERRUPTED;
-        if (!status) report(&best, &histogram, request, fit);
-        fit->cut_short = likelihood.status == CGENE_LIMIT;
-        cgene_release(scratch);
-    }
+    for (int i = 0; i < QUANTITIES; i++) fit->interval[i][0] = fit->interval[i][1] = NAN;
+    if (!status && !histogram.flaw) status = fit_histogram(&histogram, row, request, monitor, fit);
     cgene_histogram_free(&histogram);
     return status;
 }

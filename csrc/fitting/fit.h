@@ -2,7 +2,7 @@
 #ifndef CGENE_FITTING_FIT_H
 #define CGENE_FITTING_FIT_H
 
-#include "fitting/search.h"
+#include "fitting/profile.h"
 
 /* The kernels stay within the range of a double for rates and times between these, in units of
  * mRNA decay. */
@@ -19,7 +19,9 @@ typedef struct cgene_fit_request {
     double mrna_decay; /* in the unit of `t`, the bounds and the fitted rates */
     size_t copies;
     double bounds[RATES][2];
-    double burst_size; /* if not zero, k_syn / k_off is held at this */
+    double burst_size;  /* if not zero, k_syn / k_off is held at this */
+    unsigned intervals; /* a bit for each quantity whose interval is wanted */
+    double drop;        /* of the log-likelihood at the ends of an interval */
 } cgene_fit_request;
 
 typedef struct cgene_fit_result {
@@ -32,8 +34,10 @@ typedef struct cgene_fit_result {
     bool all_zero, poisson_is_plausible;
     bool open[RATES]; /* the rate's 95% profile interval reaches one of its bounds */
     int side[RATES];  /* -1 or 1 for a free rate that is on its lower or upper bound */
+    double interval[QUANTITIES][2]; /* 0 or infinity at an open end; NaN if not wanted */
 } cgene_fit_result;
 
+/* After CGENE_INTERRUPTED, `fit` holds the best rates so far. */
 cgene_status cgene_fit_gene(const cgene_cell_counts *row, const cgene_fit_request *request,
                             cgene_monitor *monitor, cgene_fit_result *fit);
 

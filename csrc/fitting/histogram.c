@@ -180,6 +180,35 @@ cgene_status cgene_histogram_init(cgene_histogram *histogram, const cgene_cell_c
     return CGENE_OK;
 }
 
+cgene_status cgene_histogram_thin(cgene_histogram *thinned, const cgene_histogram *histogram,
+                                  double share)
+{
+    /* Four deviations above the highest count's mean, which leaves out under 1e-4 of a cell. */
+    double highest = (double)histogram->top * share;
+    size_t size = (size_t)(highest + 4 * sqrt(highest)) + 1, groups = histogram->groups;
+    *thinned = (cgene_histogram){.cells = histogram->cells,
+                                 .top = size - 1,
+                                 .distinct = size,
+                                 .groups = groups,
+                                 .counts = cgene_allocate(size, sizeof(size_t)),
+                                 .capture = cgene_allocate(groups, (size + 1) * sizeof(double))};
+    if (!thinned->counts || !thinned->capture) return CGENE_NO_MEMORY;
+    thinned->weights = thinned->capture + groups;
+    for (size_t m = 0; m < size; m++) thinned->counts[m] = m;
+    for (size_t g = 0; g < groups; g++) {
+        thinned->capture[g] = histogram->capture[g] * share;
+        for (size_t i = 0; i < histogram->distinct; i++) {
+            double n = (double)histogram->counts[i],
+                   cells = histogram->weights[g * histogram->distinct + i] * exp(n * log1p(-share));
+            for (size_t m = 0; m < size && cells != 0; m++) {
+                thinned->weights[g * size + m] += cells;
+                cells *= (n - (double)m) / (double)(m + 1) * share / (1 - share);
+            }
+        }
+    }
+    return CGENE_OK;
+}
+
 void cgene_histogram_free(cgene_histogram *histogram)
 {
     cgene_release(histogram->counts);

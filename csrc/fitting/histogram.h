@@ -49,6 +49,11 @@ typedef struct cgene_histogram {
  * with a flaw gives CGENE_OK and nothing else. Free the histogram whatever the status. */
 cgene_status cgene_histogram_init(cgene_histogram *histogram, const cgene_cell_counts *row,
                                   const cgene_capture *capture, int refinement);
+
+/* What the histogram would be on average if only a `share` of the counted molecules had been. */
+cgene_status cgene_histogram_thin(cgene_histogram *thinned, const cgene_histogram *histogram,
+                                  double share);
+
 void cgene_histogram_free(cgene_histogram *histogram);
 
 #endif

@@ -1,18 +1,11 @@
-/* One allele's probabilities of the counts 0 to `top`, for one set of rates in each lane. Nothing
- * is subtracted, and each count has its own exponent, so the farthest outlier keeps its digits. */
+/* One allele's probabilities of the counts 0 to `top`, for one set of rates in each lane. Each
+ * count has its own exponent, so the farthest outlier keeps its digits. */
 #ifndef CGENE_FITTING_PMF_H
 #define CGENE_FITTING_PMF_H
 
-#include "core/dispatch.h"
-#include "core/elementary.h"
 #include "core/monitor.h"
-
-#define LOG_OF_2 0x1.62e42fefa39efp-1
-
-/* value * 2^twos */
-typedef struct wide_lanes {
-    lanes value, twos;
-} wide_lanes;
+#include "core/radau.h"
+#include "core/wide_lanes.h"
 
 typedef struct cgene_pmf {
     lanes k_on, k_off, k_syn;
@@ -23,36 +16,31 @@ typedef struct cgene_pmf {
 
 DECLARE_KERNEL(cgene_status, cgene_steady_pmf, cgene_pmf *pmf, cgene_monitor *monitor);
 
-/* `scratch` holds eight vectors for each count. */
-DECLARE_KERNEL(cgene_status, cgene_labelled_pmf, cgene_pmf *pmf, double t, void *scratch,
+/* At time t after an empty, off start. The series subtracts nothing, but its cost grows with the
+ * rates; that of the method of ages is for each of `division` steps in a stretch. Costs are rough
+ * nanoseconds. `scratch` holds eight vectors for each count. */
+DECLARE_KERNEL(double, cgene_series_cost, const cgene_pmf *pmf, double t);
+DECLARE_KERNEL(cgene_status, cgene_series_pmf, cgene_pmf *pmf, double t, void *scratch,
                cgene_monitor *monitor);
-
-/* floor(log2(x)) for positive, normal x. */
-ALWAYS_INLINE lanes exponent_of(lanes x)
-{
-    return (lanes)(((lane_bits)x >> 52) | 0x4330000000000000) - (0x1p52 + 1023);
-}
-
-/* For a whole number up to 1023. Zero below -1022. */
-ALWAYS_INLINE lanes two_to(lanes twos)
-{
-    return (lanes)((lane_bits)(lanes_max(twos, lanes_all(-1023)) + (0x1p52 + 1023)) << 52);
-}
-
-ALWAYS_INLINE wide_lanes wide_lanes_add(wide_lanes x, wide_lanes y)
-{
-    lanes twos = lanes_max(x.twos, y.twos);
-    return (wide_lanes){x.value * two_to(x.twos - twos) + y.value * two_to(y.twos - twos), twos};
-}
-
-ALWAYS_INLINE wide_lanes wide_lanes_normalised(wide_lanes x)
-{
-    lanes shift = exponent_of(x.value);
-    return (wide_lanes){x.value * two_to(-shift), x.twos + shift};
-}
-
-ALWAYS_INLINE lanes wide_lanes_log(wide_lanes x) { return lanes_log(x.value) + x.twos * LOG_OF_2; }
+DECLARE_KERNEL(double, cgene_aged_cost, const cgene_pmf *pmf, double t);
+DECLARE_KERNEL(cgene_status, cgene_aged_pmf, cgene_pmf *pmf, double t, const cgene_radau *rule,
+               double division, void *scratch, cgene_monitor *monitor);
 
 ALWAYS_INLINE double largest_lane(lanes x) { return fmax(fmax(x[0], x[1]), fmax(x[2], x[3])); }
+
+/* No molecule from before this age is left, so earlier times only set the promoter's state. */
+ALWAYS_INLINE double cgene_span_of(const cgene_pmf *pmf, double t)
+{
+    return t < 30 ? t : fmin(t, 30 + log(1 + (double)pmf->top + largest_lane(pmf->k_syn)));
+}
+
+/* The chances of each state, a time after being off. */
+ALWAYS_INLINE void cgene_promoter_after(const cgene_pmf *pmf, double time, lanes *off, lanes *on)
+{
+    lanes switching = pmf->k_on + pmf->k_off, forgotten = lanes_all(0);
+    for (int i = 0; i < LANES && time > 0; i++) forgotten[i] = -expm1(-switching[i] * time);
+    *on = pmf->k_on * forgotten / switching;
+    *off = (pmf->k_off + pmf->k_on * (1 - forgotten)) / switching;
+}
 
 #endif

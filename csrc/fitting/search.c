@@ -5,10 +5,15 @@
 #include "fitting/search.h"
 
 #define BRIEF 10   /* a k_off, in units of the window, past which bursts are as good as instant */
-#define FROZEN 0.1 /* a k_on + k_off below which switching is as good as stopped */
+#define BEYOND 2.3 /* log 10: how far past its bound an open rate is tried */
+/* How far behind in the preview a climb may be. Fewer molecules tell the regimes apart less, so the
+ * first would do if the model were true; the second allows for data that no regime fits. */
+#define HOPELESS 10
+#define HOPELESS_A_CELL 0.1
 
 typedef struct search {
     cgene_likelihood *likelihood;
+    cgene_point best_preview;
     const cgene_box *box;
     double mean, excess; /* of one allele's counts */
     double window, lag;  /* the mean is about window k_syn k_on / (k_on + k_off + lag) */
@@ -52,23 +57,30 @@ static bool on_bound(const cgene_box *box, const cgene_point *point, int rate)
     return point->log_rate[rate] <= box->low[rate] || point->log_rate[rate] >= box->high[rate];
 }
 
-/* Frozen switching shows only k_on / k_off, so a bound on either also sets the other. */
-static bool is_frozen_on_bound(const search *s, const cgene_point *point)
+/* Climbs the preview, and returns whether the true likelihood could still have its maximum there.
+ */
+static bool is_promising(search *s, const cgene_box *box, cgene_point *point)
 {
-    const double *at = point->log_rate, *low = s->box->low, *high = s->box->high;
-    return s->lag == 0 && (at[K_ON] <= low[K_ON] || at[K_OFF] <= low[K_OFF]) &&
-           low[K_ON] < high[K_ON] && low[K_OFF] < high[K_OFF] &&
-           exp(at[K_ON]) + exp(at[K_OFF]) < FROZEN;
+    if (s->likelihood->status == CGENE_INTERRUPTED) return false;
+    cgene_climb(s->likelihood->preview, box, &s->best_preview, point);
+    if (s->likelihood->preview->status == CGENE_INTERRUPTED)
+        s->likelihood->status = CGENE_INTERRUPTED;
+    double behind = s->best_preview.value - point->value;
+    if (behind < 0) s->best_preview = *point;
+    point->value = -INFINITY;
+    return !(behind >
+             HOPELESS + HOPELESS_A_CELL * (double)s->likelihood->preview->histogram->cells);
 }
 
 static cgene_point climb_in(search *s, const cgene_box *box, cgene_point point)
 {
+    /* A point that already has a true value would only lose its place. */
+    if (s->likelihood->preview && isinf(point.value) && !is_promising(s, box, &point)) return point;
     bool converged = cgene_climb(s->likelihood, box, &s->best.point, &point);
     if (point.value > s->best.point.value) s->best.point = point, s->best.converged = converged;
-    bool frozen = is_frozen_on_bound(s, &point);
+    s->best.end[s->best.climbs++] = point;
     for (int i = 0; i < RATES; i++)
-        if (on_bound(s->box, &point, i) || (frozen && i != K_SYN))
-            s->on_face[i] = fmax(s->on_face[i], point.value);
+        if (on_bound(s->box, &point, i)) s->on_face[i] = fmax(s->on_face[i], point.value);
     return point;
 }
 
@@ -122,11 +134,32 @@ static void climb_from_every_limit(search *s)
     if (exp(low[K_SYN]) * s->window > s->mean / 2) climb_face(s, K_SYN, low[K_SYN], slow);
 }
 
+/* Only that bound limits the rates that move along with an open one, as when frozen switching shows
+ * just k_on / k_off. This tries the rate past its bound, and opens those too. */
+static void open_followers(search *s, cgene_point point, int rate)
+{
+    bool *open = s->best.open, upper = point.log_rate[rate] >= s->box->high[rate], any_left = false;
+    cgene_box wider = *s->box;
+    for (int i = 0; i < RATES; i++) {
+        if (wider.low[i] == wider.high[i]) continue;
+        wider.low[i] -= BEYOND, wider.high[i] += BEYOND;
+        any_left |= !open[i] && !(i == K_ON && upper && rate == K_OFF); /* brief bursts show k_on */
+    }
+    if (!any_left) return;
+    wider.low[rate] = wider.high[rate] = upper ? wider.high[rate] : wider.low[rate];
+    cgene_point moved = point, no_rival = {.value = -INFINITY};
+    moved.log_rate[rate] = wider.low[rate];
+    cgene_climb(s->likelihood, &wider, &no_rival, &moved);
+    for (int i = 0; i < RATES && is_plausible(s, moved.value); i++)
+        open[i] |= fabs(moved.log_rate[i] - point.log_rate[i]) > BEYOND / 2;
+}
+
 cgene_optimum cgene_search(cgene_likelihood *likelihood, const cgene_box *box)
 {
     const cgene_histogram *histogram = likelihood->histogram;
     double mean = histogram->mean / (double)likelihood->copies, t = likelihood->t;
     search s = {.likelihood = likelihood,
+                .best_preview.value = -INFINITY,
                 .box = box,
                 .mean = mean,
                 .excess = fmax(histogram->excess, fmin(mean, 1) / 20),
@@ -143,5 +176,9 @@ cgene_optimum cgene_search(cgene_likelihood *likelihood, const cgene_box *box)
     }
     for (int i = 0; i < RATES; i++)
         s.best.open[i] = box->low[i] < box->high[i] && is_plausible(&s, s.on_face[i]);
+    for (const cgene_point *end = s.best.end; !box->tied && end < s.best.end + s.best.climbs; end++)
+        for (int i = 0; i < RATES; i++)
+            if (s.best.open[i] && on_bound(box, end, i) && is_plausible(&s, end->value))
+                open_followers(&s, *end, i);
     return s.best;
 }

@@ -2,7 +2,9 @@
  * along the ridges, where the small slopes are not swamped by the steep one across. */
 #include "fitting/slopes.h"
 
-enum { STENCIL = 3 * POINTS };
+#include <string.h>
+
+enum { STENCIL = MAX_PASSES * POINTS };
 
 /* Steps in log k_on, log k_off and log mean. */
 static const double OFFSETS[STENCIL][RATES] = {{0, 0, 0},  {1, 0, 0},   {-1, 0, 0}, {0, 1, 0},
@@ -40,25 +42,24 @@ void cgene_slopes_at(cgene_likelihood *likelihood, cgene_point *point, cgene_slo
     *slopes = (cgene_slopes){0};
     /* The peak narrows as 1 / sqrt(count), so the step keeps a relative error of about 4e-6. */
     double h = 2e-3 / sqrt(1 + (double)likelihood->histogram->top / 100), tilt[RATES] = {0};
-    double(*bend)[RATES] = slopes->bend, values[STENCIL];
+    double(*bend)[RATES] = slopes->bend, at[MAX_PASSES][RATES][POINTS], values[MAX_PASSES][POINTS],
+    f[STENCIL];
     find_ridge(likelihood->t, point->log_rate, tilt, bend);
-    for (int first = 0; first < STENCIL; first += POINTS) {
-        double at[RATES][POINTS];
-        for (int i = 0; i < POINTS; i++) {
-            const double *offset = OFFSETS[first + i];
-            double on = h * offset[K_ON], off = h * offset[K_OFF];
-            double share = on * (tilt[K_ON] + on * bend[K_ON][K_ON] / 2 + off * bend[K_ON][K_OFF]) +
-                           off * (tilt[K_OFF] + off * bend[K_OFF][K_OFF] / 2);
-            at[K_ON][i] = point->log_rate[K_ON] + on;
-            at[K_OFF][i] = point->log_rate[K_OFF] + off;
-            at[K_SYN][i] = point->log_rate[K_SYN] + (h * offset[K_SYN] - share);
-        }
-        BEST_KERNEL(cgene_likelihood_at)(likelihood, at, values + first);
-        point->value = isfinite(values[first]) ? values[0] : -INFINITY;
-        if (isinf(point->value)) return;
+    for (int i = 0; i < STENCIL; i++) {
+        const double *offset = OFFSETS[i];
+        double on = h * offset[K_ON], off = h * offset[K_OFF];
+        double share = on * (tilt[K_ON] + on * bend[K_ON][K_ON] / 2 + off * bend[K_ON][K_OFF]) +
+                       off * (tilt[K_OFF] + off * bend[K_OFF][K_OFF] / 2);
+        at[i / POINTS][K_ON][i % POINTS] = point->log_rate[K_ON] + on;
+        at[i / POINTS][K_OFF][i % POINTS] = point->log_rate[K_OFF] + off;
+        at[i / POINTS][K_SYN][i % POINTS] = point->log_rate[K_SYN] + (h * offset[K_SYN] - share);
     }
+    BEST_KERNEL(cgene_likelihood_at)(likelihood, MAX_PASSES, at, values);
+    memcpy(f, values, sizeof f);
+    point->value = isfinite(f[0]) ? f[0] : -INFINITY;
+    if (isinf(point->value)) return;
     double gradient[RATES], hessian[RATES][RATES];
-    differentiate(values, h, gradient, hessian);
+    differentiate(f, h, gradient, hessian);
     for (int i = 0; i < RATES; i++) {
         slopes->gradient[i] = gradient[i] + tilt[i] * gradient[K_SYN];
         for (int j = 0; j < RATES; j++)

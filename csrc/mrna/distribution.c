@@ -4,11 +4,15 @@
 #include <float.h>
 #include <stdio.h>
 
-static const double HIDDEN_TAIL = 1e-28; /* left out of a law whose extent the caller leaves open */
-static const double MAX_LOST = 1e-39;    /* 1e-11 of that tail, for 1e-9 relative with a margin */
+static const double MAX_LOST = 1e-39; /* 1e-11 of HIDDEN_TAIL, for 1e-9 relative with a margin */
 static const double LOST_DEPTH = 30;  /* log of how far below the wanted tail the loss must lie */
 static const double MAX_RATE = 1e300; /* sums of rates stay finite */
 static const double QUICK_NANOSECONDS = 2e5; /* doubling takes longer than this at any size */
+/* How closely two solutions by ages must agree. The finer one is then within the promised 1e-9 for
+ * constant rates, and 1e-6 for trends; see docs/ages.md. */
+static const double AGES_TOLERANCE = 1e-9, TREND_TOLERANCE = 1e-6;
+/* The method of ages may spend this share of what the other methods would take. */
+static const double AGES_SHARE = 0.5;
 
 /* How far the molecules that the promoter makes reach at any time. */
 typedef struct reach {
@@ -60,8 +64,8 @@ static cgene_status find_reach(const cgene_mrna_problem *problem, reach *self)
 
 /* Sets the number of counts that the law will hold, and returns whether the lost probability is
  * negligible beside each. With `ample` it is known to be: the loss is a small share of every
- * count's. */
-static bool mark_counts(cgene_mrna_law *law, size_t wanted, bool ample)
+ * count's. The method of ages loses nothing from the counts that it holds. */
+static bool mark_counts(cgene_mrna_law *law, size_t wanted, bool ample, bool by_ages)
 {
     const cgene_table *table = &law->table;
     wide tail = WIDE_ZERO, last = WIDE_ZERO;
@@ -70,7 +74,8 @@ static bool mark_counts(cgene_mrna_law *law, size_t wanted, bool ample)
         if (wanted ? law->counts == wanted : wide_value(last) > HIDDEN_TAIL) break;
         if (law->counts == 1) break;
     }
-    law->beyond = wide_plus(tail, ample ? tail : table->lost);
+    law->beyond = wide_plus(tail, ample && !by_ages ? tail : table->lost);
+    if (by_ages) return wanted || wide_value(table->lost) <= HIDDEN_TAIL;
     if (ample) return true;
     return wide_value(table->lost) <= MAX_LOST &&
            (!wanted || wide_log(table->lost) + LOST_DEPTH <= wide_log(last));
@@ -91,29 +96,80 @@ static cgene_status run_steady(const cgene_kinetics *gene, double cutoff, cgene_
     return cgene_steady_table(gene, (size_t)cutoff, &law->table, (cgene_watch){monitor, 0});
 }
 
-/* Runs the cheapest method. `is_wide` says if it must work in wide numbers, and then if it did. */
-static cgene_status run(const cgene_mrna_problem *problem, double cutoff, bool *is_wide,
-                        cgene_mrna_law *laws, cgene_monitor *monitor)
+typedef enum { BY_AGES, BY_UNIFORMIZATION, BY_WIDE_NUMBERS } route;
+
+static void free_tables(const cgene_mrna_problem *problem, cgene_mrna_law *laws)
+{
+    for (size_t i = 0; i < problem->count; i++) cgene_table_free(&laws[i].table);
+}
+
+static double with_start(const cgene_mrna_problem *problem, double cutoff)
+{
+    return cutoff + cgene_survivor_counts(&problem->experiment->start.mrna, 0, 0) - 1;
+}
+
+/* The cost of the cheaper method without subtraction, and which that is. */
+static double exact_cost(const cgene_mrna_problem *problem, double cutoff, route *cheaper)
 {
     const cgene_experiment *experiment = problem->experiment;
-    for (size_t i = 0; i < problem->count; i++) cgene_table_free(&laws[i].table);
-    if (!(cutoff <= MAX_COUNTS)) return CGENE_LIMIT;
-    if (isinf(problem->times[0])) {
-        *is_wide = true;
-        return run_steady(cgene_final_gene(experiment), cutoff, laws, monitor);
-    }
-    double total = cutoff + cgene_survivor_counts(&problem->experiment->start.mrna, 0, 0) - 1;
+    *cheaper = BY_WIDE_NUMBERS;
+    if (!(cutoff <= MAX_COUNTS) || cgene_has_trends(experiment)) return INFINITY;
     if (experiment->start.steady &&
         cgene_steady_cost(&experiment->start.rest, cutoff) > MAX_NANOSECONDS)
-        return CGENE_LIMIT;
-    double stepping = *is_wide ? INFINITY : cgene_uniformization_cost(problem, total);
+        return INFINITY;
+    double stepping = problem->method == IN_WIDE_NUMBERS
+                          ? INFINITY
+                          : cgene_uniformization_cost(problem, with_start(problem, cutoff));
     double doubling =
         stepping < QUICK_NANOSECONDS ? INFINITY : cgene_doubling_cost(problem, cutoff);
-    if (fmin(stepping, doubling) * (double)(1 + problem->others) > MAX_NANOSECONDS)
-        return CGENE_LIMIT;
-    *is_wide = doubling < stepping;
-    return *is_wide ? cgene_double_up(problem, (size_t)cutoff, laws, monitor)
-                    : cgene_uniformize(problem, (size_t)total, laws, monitor);
+    if (stepping <= doubling) *cheaper = BY_UNIFORMIZATION;
+    return fmin(stepping, doubling);
+}
+
+static cgene_status run_ages(const cgene_mrna_problem *problem, double cutoff, double budget,
+                             cgene_mrna_law *laws, cgene_monitor *monitor)
+{
+    bool trends = cgene_has_trends(problem->experiment), inaccurate = false;
+    double counts = problem->wanted ? (double)problem->wanted : with_start(problem, cutoff);
+    if (!(counts <= MAX_COUNTS)) return CGENE_LIMIT;
+    /* The latest time is usually the hardest, so a hopeless attempt ends soonest in this order. */
+    for (size_t i = problem->count; i-- > 0;) {
+        double share = budget / sqrt((double)i + 1), rest = budget - share;
+        cgene_status status =
+            cgene_by_ages(problem, i, NULL, (size_t)counts,
+                          trends ? TREND_TOLERANCE : AGES_TOLERANCE, &share, laws + i, monitor);
+        if (status && !(trends && status == CGENE_INACCURATE))
+            return status == CGENE_INACCURATE ? CGENE_LIMIT : status;
+        inaccurate |= status, budget = rest + share;
+    }
+    return inaccurate ? CGENE_INACCURATE : CGENE_OK;
+}
+
+/* Runs the cheapest method, and says which that was. */
+static cgene_status run(const cgene_mrna_problem *problem, double cutoff, route *taken,
+                        cgene_mrna_law *laws, cgene_monitor *monitor)
+{
+    free_tables(problem, laws);
+    *taken = BY_WIDE_NUMBERS;
+    if (isinf(problem->times[0]))
+        return cutoff <= MAX_COUNTS
+                   ? run_steady(cgene_final_gene(problem->experiment), cutoff, laws, monitor)
+                   : CGENE_LIMIT;
+    double cost = exact_cost(problem, cutoff, taken),
+           limit = MAX_NANOSECONDS / (double)(1 + problem->others);
+    if (problem->method == ANY_METHOD && cost > QUICK_NANOSECONDS) {
+        /* Unless there is no other method, a limit must be reported within a second or two. */
+        double budget = cgene_has_trends(problem->experiment) ? limit
+                        : cost > limit                        ? limit / 60
+                                                              : AGES_SHARE * cost;
+        cgene_status status = run_ages(problem, cutoff, budget, laws, monitor);
+        if (status != CGENE_LIMIT) return *taken = BY_AGES, status;
+        free_tables(problem, laws);
+    }
+    if (cost > limit) return CGENE_LIMIT;
+    return *taken == BY_WIDE_NUMBERS
+               ? cgene_double_up(problem, (size_t)cutoff, laws, monitor)
+               : cgene_uniformize(problem, (size_t)with_start(problem, cutoff), laws, monitor);
 }
 
 /* The first cutoff to try for the molecules that the promoter makes. */
@@ -130,8 +186,15 @@ static double first_cutoff(const cgene_mrna_problem *problem, const reach *made)
     return ceil(needed <= 1 ? bulk : fmax(bulk, needed + fmin(bulk, 30 + needed / 4)));
 }
 
-static cgene_status solve(const cgene_mrna_problem *problem, cgene_mrna_law *laws,
-                          cgene_monitor *monitor)
+double cgene_mrna_exact_cost(const cgene_mrna_problem *problem)
+{
+    reach made = {.guess = 2, .left = 1};
+    route cheaper;
+    if (find_reach(problem, &made) || isnan(made.top_mean)) return INFINITY;
+    return exact_cost(problem, first_cutoff(problem, &made), &cheaper);
+}
+
+static cgene_status solve(cgene_mrna_problem *problem, cgene_mrna_law *laws, cgene_monitor *monitor)
 {
     reach made = {.guess = 2, .left = 1};
     cgene_status status = find_reach(problem, &made);
@@ -142,15 +205,19 @@ static cgene_status solve(const cgene_mrna_problem *problem, cgene_mrna_law *law
     double ample = INFINITY, cutoff = first_cutoff(problem, &made);
     if (problem->wanted)
         ample = (double)problem->wanted + fmax(2, cgene_bulk_ceiling(made.top_mean));
-    for (bool need_wide = false;;) {
-        bool is_wide = need_wide, spared = true;
-        if ((status = run(problem, cutoff, &is_wide, laws, monitor))) return status;
+    for (;;) {
+        route taken;
+        bool spared = true;
+        status = run(problem, cutoff, &taken, laws, monitor);
+        if (status && status != CGENE_INACCURATE) return status;
+        if (taken != BY_AGES && problem->method == ANY_METHOD)
+            problem->method = WITHOUT_SUBTRACTION;
         for (size_t i = 0; i < problem->count; i++)
-            spared &= mark_counts(&laws[i], problem->wanted, cutoff >= ample);
-        if (problem->deep && !is_wide && underflows(laws))
-            need_wide = true;
+            spared &= mark_counts(&laws[i], problem->wanted, cutoff >= ample, taken == BY_AGES);
+        if (problem->deep && taken == BY_UNIFORMIZATION && underflows(laws))
+            problem->method = IN_WIDE_NUMBERS;
         else if (spared)
-            return CGENE_OK;
+            return status;
         else
             cutoff = ceil(fmin(1.5 * cutoff + 8, ample));
     }
@@ -159,7 +226,13 @@ static cgene_status solve(const cgene_mrna_problem *problem, cgene_mrna_law *law
 cgene_status cgene_mrna_solve(const cgene_mrna_problem *problem, cgene_mrna_law *laws,
                               cgene_monitor *monitor)
 {
-    cgene_status status = solve(problem, laws, monitor);
+    cgene_mrna_problem narrowed = *problem;
+    cgene_status status = solve(&narrowed, laws, monitor);
+    if (status == CGENE_INACCURATE)
+        return cgene_refuse(monitor, status,
+                            "some mRNA probabilities may be off by more than %g of their size, as "
+                            "more steps would take minutes",
+                            TREND_TOLERANCE);
     if (status != CGENE_LIMIT) return status;
     char extent[40] = "";
     if (problem->deep) snprintf(extent, sizeof extent, " up to count %zu", problem->wanted - 1);
@@ -183,7 +256,7 @@ static cgene_status find_joint(const cgene_mrna_problem *problem, double *joint,
 {
     cgene_mrna_law law = {0};
     cgene_status status = cgene_mrna_solve(problem, &law, monitor);
-    if (!status) cgene_mrna_law_joint(&law, joint);
+    if (!status || status == CGENE_INACCURATE) cgene_mrna_law_joint(&law, joint);
     cgene_table_free(&law.table);
     return status;
 }
@@ -201,13 +274,11 @@ void cgene_mrna_law_log_pmf(const cgene_mrna_law *law, double *log_pmf)
         log_pmf[n] = wide_log(cgene_table_column(&law->table, n));
 }
 
-cgene_status cgene_mrna_solve_deep(const cgene_experiment *experiment, const cgene_count_law *start,
-                                   double t, size_t counts, cgene_mrna_law *law,
-                                   cgene_monitor *monitor)
+cgene_status cgene_mrna_solve_deep(const cgene_experiment *experiment, double t, size_t counts,
+                                   cgene_mrna_law *law, cgene_monitor *monitor)
 {
-    cgene_experiment view = *experiment;
-    if (start) view.start.mrna = *start;
-    cgene_mrna_problem problem = {&view, .count = 1, .times = &t, .wanted = counts, .deep = true};
+    cgene_mrna_problem problem = {experiment, .count = 1, .times = &t, .wanted = counts,
+                                  .deep = true};
     *law = (cgene_mrna_law){0};
     return cgene_mrna_solve(&problem, law, monitor);
 }

@@ -9,6 +9,9 @@
 cgene_status cgene_mrna_solve(const cgene_mrna_problem *problem, cgene_mrna_law *laws,
                               cgene_monitor *monitor);
 
+/* Rough nanoseconds for a problem at finite times, without the method of ages. */
+double cgene_mrna_exact_cost(const cgene_mrna_problem *problem);
+
 /* joint[j * counts + n], and the log of its sum over j, for the counts that the law holds. */
 void cgene_mrna_law_joint(const cgene_mrna_law *law, double *joint);
 void cgene_mrna_law_log_pmf(const cgene_mrna_law *law, double *log_pmf);
@@ -17,11 +20,10 @@ void cgene_mrna_law_log_pmf(const cgene_mrna_law *law, double *log_pmf);
 cgene_status cgene_mrna_joint(const cgene_experiment *experiment, double t, size_t counts,
                               double *joint, cgene_monitor *monitor);
 
-/* The first `counts` counts, however far below the range of doubles. `start`, unless null, replaces
- * the experiment's initial mRNA. The caller frees the law's table in any case. */
-cgene_status cgene_mrna_solve_deep(const cgene_experiment *experiment, const cgene_count_law *start,
-                                   double t, size_t counts, cgene_mrna_law *law,
-                                   cgene_monitor *monitor);
+/* The first `counts` counts, however far below the range of doubles. The caller frees the law's
+ * table in any case. */
+cgene_status cgene_mrna_solve_deep(const cgene_experiment *experiment, double t, size_t counts,
+                                   cgene_mrna_law *law, cgene_monitor *monitor);
 
 /* result[j, n, j', n'] for n, n' < counts: the chance of (j', n') at `to` after (j, n) at `from`.
  */

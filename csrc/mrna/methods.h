@@ -1,4 +1,4 @@
-/* The three ways to the joint law of promoter and mRNA. Each takes a cutoff, the number of counts
+/* The four ways to the joint law of promoter and mRNA. Each takes a cutoff, the number of counts
  * it may hold, and reports in `lost` what that cost. Costs are rough nanoseconds, and infinite
  * where the method cannot be used. On failure the caller frees the tables. */
 #ifndef CGENE_MRNA_METHODS_H
@@ -6,6 +6,8 @@
 
 #include "core/clock.h"
 #include "mrna/table.h"
+
+typedef enum { ANY_METHOD, WITHOUT_SUBTRACTION, IN_WIDE_NUMBERS } cgene_mrna_method;
 
 typedef struct cgene_mrna_problem {
     const cgene_experiment *experiment;
@@ -15,6 +17,7 @@ typedef struct cgene_mrna_problem {
     size_t wanted;       /* the counts to find; 0 for all but a tail of about 1e-28 */
     bool deep;           /* whether totals below the range of doubles are wanted too */
     size_t others;       /* how many more such problems share the limit on time */
+    cgene_mrna_method method;
 } cgene_mrna_problem;
 
 typedef struct cgene_mrna_law {
@@ -51,6 +54,12 @@ cgene_status cgene_steady_table(const cgene_kinetics *gene, size_t cutoff, cgene
 cgene_status cgene_promoter_table(const cgene_experiment *experiment, size_t cutoff,
                                   cgene_table *table, cgene_watch watch);
 
+/* The joint law at time 0 of the promoter and of those molecules that will be counted, each with
+ * probability exp(-decay). The first `counts` counts have full relative accuracy. CGENE_LIMIT if
+ * that would take more than `budget`. */
+cgene_status cgene_counted_start(const cgene_experiment *experiment, double decay, size_t counts,
+                                 double budget, cgene_table *table, cgene_watch watch);
+
 /* Entries below the range of doubles come out as zero. */
 double cgene_uniformization_cost(const cgene_mrna_problem *problem, double cutoff);
 cgene_status cgene_uniformize(const cgene_mrna_problem *problem, size_t cutoff,
@@ -60,5 +69,24 @@ cgene_status cgene_uniformize(const cgene_mrna_problem *problem, size_t cutoff,
 double cgene_doubling_cost(const cgene_mrna_problem *problem, double cutoff);
 cgene_status cgene_double_up(const cgene_mrna_problem *problem, size_t cutoff, cgene_mrna_law *laws,
                              cgene_monitor *monitor);
+
+/* The outcomes that were seen at one time. */
+typedef struct cgene_outcomes {
+    double capture; /* the probability that a molecule is counted */
+    size_t size;
+    const int64_t *counts;
+    const int32_t *states; /* null, or negative, where the promoter was not seen */
+} cgene_outcomes;
+
+/* The tail that is left out of a law whose extent the caller leaves open. */
+#define HIDDEN_TAIL 1e-28
+
+/* The method of ages, for the problem's time `index`. It refines its steps until two solutions
+ * agree to `tolerance`, relative to each probability of `seen` or, if that is null, of the problem.
+ * Their difference goes in the law's `rounding`. The work is taken off `*budget`; when that runs
+ * out, the status is CGENE_INACCURATE if there is a solution, and otherwise CGENE_LIMIT. */
+cgene_status cgene_by_ages(const cgene_mrna_problem *problem, size_t index,
+                           const cgene_outcomes *seen, size_t cutoff, double tolerance,
+                           double *budget, cgene_mrna_law *law, cgene_monitor *monitor);
 
 #endif

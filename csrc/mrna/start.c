@@ -76,6 +76,53 @@ cgene_status cgene_promoter_table(const cgene_experiment *experiment, size_t cut
     return status;
 }
 
+/* Counting some of a steady state's molecules is the same as making fewer. */
+static cgene_status counted_steady_table(const cgene_kinetics *rest, double decay, size_t counts,
+                                         double budget, cgene_table *table, cgene_watch watch)
+{
+    const double MOST_DECAY = 400; /* past which P(n) is proportional to exp(-n decay) */
+    double made[CGENE_MAX_STATES], share = exp(-fmin(decay, MOST_DECAY));
+    for (size_t j = 0; j < rest->states; j++) made[j] = rest->transcription[j] * share;
+    cgene_kinetics gene = *rest;
+    gene.transcription = made;
+    double top_mean = cgene_top_transcription(&gene) * cgene_exposure(gene.mrna_decay, INFINITY);
+    double ample = (double)counts + (top_mean > 0 ? cgene_bulk_ceiling(top_mean) : 0) + 1;
+    for (double cutoff = ceil(1.25 * (double)counts) + 48;; cutoff *= 2) {
+        cutoff = fmin(cutoff, ample);
+        if (cutoff > MAX_COUNTS || cgene_steady_cost(&gene, cutoff) > budget) return CGENE_LIMIT;
+        cgene_table_free(table);
+        cgene_status status = cgene_steady_table(&gene, (size_t)cutoff, table, watch);
+        if (status) return status;
+        /* A loss of exp(-30), or 1e-13, of the last count. */
+        if (cutoff == ample ||
+            wide_log(table->lost) + 30 <= wide_log(cgene_table_column(table, counts - 1)))
+            break;
+    }
+    for (size_t i = 0; decay > MOST_DECAY && i < table->rows * table->counts; i++)
+        table->entries[i] = wide_times(
+            table->entries[i], wide_exp((MOST_DECAY - decay) * (double)(i % table->counts)));
+    return CGENE_OK;
+}
+
+cgene_status cgene_counted_start(const cgene_experiment *experiment, double decay, size_t counts,
+                                 double budget, cgene_table *table, cgene_watch watch)
+{
+    const cgene_start *start = &experiment->start;
+    double spread = cgene_survivor_counts(&start->mrna, decay, counts),
+           width = (double)start->mrna.width;
+    if (spread > MAX_COUNTS || 0.01 * width * width > budget) return CGENE_LIMIT;
+    cgene_table promoter = {0};
+    cgene_status status =
+        start->steady ? counted_steady_table(&start->rest, decay, counts, budget, &promoter, watch)
+                      : cgene_promoter_table(experiment, 1, &promoter, watch);
+    bool empty = !start->mrna.first && width == 1 && !start->mrna.poisson;
+    if (empty) cgene_table_replace(table, &promoter);
+    if (!empty && !status)
+        status = cgene_add_survivors(&promoter, &start->mrna, decay, counts, table, watch);
+    cgene_table_free(&promoter);
+    return status;
+}
+
 cgene_status cgene_add_survivors(const cgene_table *made, const cgene_count_law *start,
                                  double decay, size_t wanted, cgene_table *sum, cgene_watch watch)
 {

@@ -3,8 +3,8 @@
 #define CGENE_PROMOTER_H
 
 #include "core/clock.h"
+#include "core/radau.h"
 #include "spectral/complex_lanes.h"
-#include "spectral/radau.h"
 
 /* Eliminating a state links its neighbours by a full STAGES x STAGES block. This says where each
  * link's block is, for every gene of one past. */

@@ -3,8 +3,8 @@
 #ifndef CGENE_STAGES_H
 #define CGENE_STAGES_H
 
+#include "core/radau.h"
 #include "spectral/complex_lanes.h"
-#include "spectral/radau.h"
 
 /* Solves (matrix + diag(diagonal)) x = b, with b given in x. */
 DECLARE_KERNEL(void, cgene_stages_solve, const double *matrix, const complexes *diagonal,

@@ -46,11 +46,10 @@ static void initial_molecules_survive_independently(void)
     CHECK(joint[3] == 0);
 }
 
-static cgene_status last_log_pmf(const cgene_experiment *experiment, const cgene_count_law *start,
-                                 double *value)
+static cgene_status last_log_pmf(const cgene_experiment *experiment, double *value)
 {
     cgene_mrna_law law;
-    cgene_status status = cgene_mrna_solve_deep(experiment, start, log(2), 71, &law, NULL);
+    cgene_status status = cgene_mrna_solve_deep(experiment, log(2), 71, &law, NULL);
     if (!status) *value = wide_log(cgene_table_column(&law.table, law.counts - 1));
     cgene_table_free(&law.table);
     return status;
@@ -59,26 +58,35 @@ static cgene_status last_log_pmf(const cgene_experiment *experiment, const cgene
 static void tails_reach_below_the_range_of_doubles(void)
 {
     /* A steady start with further molecules, which only a view of an experiment can have. */
-    cgene_piece piece = {0, {1, (double[]){0}, (double[]){1e-9}, .mrna_decay = 1}};
+    cgene_piece piece = {.gene = {1, (double[]){0}, (double[]){1e-9}, .mrna_decay = 1}};
     cgene_experiment view = {.states = 1, .pieces = 1, .piece = &piece};
     view.start = (cgene_start){.steady = true, .rest = piece.gene};
-    cgene_count_law further = {.width = 1, .pmf = (double[]){1}, .poisson = 1e-9};
+    view.start.mrna = (cgene_count_law){.width = 1, .pmf = (double[]){1}, .poisson = 1e-9};
     double value = 0;
-    CHECK_SURVIVES_NO_MEMORY(last_log_pmf(&view, &further, &value));
+    CHECK_SURVIVES_NO_MEMORY(last_log_pmf(&view, &value));
     CHECK_CLOSE(value, log_poisson(70, 1.5e-9), 1e-10);
 }
 
 /* A whole run makes too many allocations to fail each in turn. */
 static void doubling_survives_failed_allocations(void)
 {
-    cgene_gene gene = telegraph(STIFF, (double[]){0, 1});
-    double joint[2];
+    cgene_piece piece = {.gene = {2, STIFF, (double[]){0, 8}, .mrna_decay = 1}};
+    cgene_experiment view = {
+        .states = 2, .pieces = 1, .piece = &piece, .start = cgene_start_of((cgene_state){0})};
+    cgene_mrna_problem problem = {&view, .count = 1, .times = &(double){0.5}, .wanted = 3,
+                                  .method = IN_WIDE_NUMBERS};
+    cgene_mrna_law law = {0};
     for (long allowed = 0; allowed < 24; allowed++) {
         allocations_left = allowed;
-        CHECK(cgene_mrna_distribution(&gene, 1, NULL, 1, joint) == CGENE_NO_MEMORY);
+        CHECK(cgene_mrna_solve(&problem, &law, NULL) == CGENE_NO_MEMORY);
+        cgene_table_free(&law.table);
         CHECK(live_allocations == 0);
     }
     allocations_left = UNLIMITED;
+    CHECK(!cgene_mrna_solve(&problem, &law, NULL));
+    CHECK_CLOSE(wide_log(cgene_table_column(&law.table, 2)), log_poisson(2, -2 * expm1(-0.5)),
+                1e-10);
+    cgene_table_free(&law.table);
 }
 
 static void bad_and_endless_requests_are_refused(void)
@@ -86,7 +94,10 @@ static void bad_and_endless_requests_are_refused(void)
     cgene_gene gene = telegraph(SWITCHING, (double[]){0, 1e15});
     cgene_gene frozen = telegraph((double[4]){0}, (double[]){0, 1});
     double joint[2];
-    CHECK(cgene_mrna_distribution(&gene, 1, NULL, 1, joint) == CGENE_LIMIT);
+    CHECK(cgene_mrna_distribution(&gene, INFINITY, NULL, 1, joint) == CGENE_LIMIT);
+    /* Only the cells that never switched on are still empty, and that needs no higher counts. */
+    CHECK(cgene_mrna_distribution(&gene, 1, NULL, 1, joint) == CGENE_OK);
+    CHECK_CLOSE(joint[0], exp(-1), 1e-10);
     CHECK(cgene_mrna_distribution(&frozen, 1, NULL, SIZE_MAX, joint) == CGENE_LIMIT);
     CHECK(cgene_mrna_distribution(&frozen, INFINITY, NULL, 1, joint) == CGENE_NO_STEADY_STATE);
     CHECK(cgene_mrna_distribution(&frozen, -1, NULL, 1, joint) == CGENE_BAD_ARGUMENT);

@@ -274,3 +274,22 @@ def test_solve_points_out_protein_files_that_it_did_not_write(tmp_path, capsys):
     command = ["solve", "--k-on=1", "--k-off=1", "--k-syn=9", "-t", "1", f"--out={tmp_path}"]
     assert main([*command, "--translation=1"]) == 0 and "earlier" not in capsys.readouterr().err
     assert main(command) == 0 and "protein.csv is from an earlier run" in capsys.readouterr().err
+
+
+def test_fit_counts_the_bounded_genes_and_aligns_its_table_on_a_terminal(capsys, monkeypatch):
+    rng = np.random.default_rng(0)
+    counts = [rng.negative_binomial(2, 0.2, 400), *rng.poisson(2, (24, 400))]
+    names = ["Fos\x1b[2J", *(f"Gene{chr(65 + i)}" for i in range(24))]
+    pandas.DataFrame(counts, names, [f"cell{i}" for i in range(400)]).to_csv("genes.csv")
+    assert main(["fit", "genes.csv", "--intervals"]) == 0
+    piped = capsys.readouterr()
+    table = read(io.StringIO(piped.out))
+    bounded = ((table.burst_size_low > 0) & (table.burst_size_high < math.inf)).sum()
+    assert len(table) == 25 and bounded and f"bound burst size for {bounded}," in piped.err
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert main(["fit", "genes.csv", "--intervals"]) == 0
+    shown = capsys.readouterr()
+    header, *rows = shown.out.splitlines()
+    assert len(rows) == 20 and "first 20 rows" in shown.err and "\x1b" not in shown.out
+    assert [row[header.index("status") :] for row in rows] == table.status[:20].tolist()
+    assert float(rows[0].split()[1]) == pytest.approx(table.k_on[0], rel=5e-3)

@@ -1,17 +1,13 @@
-"""Users' own models: snapshots, the public log-likelihood and the worked examples."""
+"""Users' own models: snapshots and the public log-likelihood."""
 
 import math
 import pickle
-import re
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 import scipy.integrate
 import scipy.optimize
 import scipy.stats
-from support import ROOT, public_data
 
 import cgene
 
@@ -205,29 +201,3 @@ def test_bad_input_is_named(data, options, error, words):
 def test_bad_snapshots_are_refused(options, words):
     with pytest.raises((TypeError, ValueError), match=words):
         cgene.Snapshot(**options)
-
-
-def run_example(name, data, picture):
-    command = [sys.executable, ROOT / "examples" / name, public_data(data), "--plot", picture]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert done.returncode == 0 and picture.exists(), done.stderr
-    return done.stdout
-
-
-@pytest.mark.slow
-def test_the_dusp1_example_follows_the_rise_and_fall(tmp_path):
-    text = run_example("fit_dusp1.py", "dusp1/DUSP1_Dex_100nM_Rep1_Rep2.csv", tmp_path / "a.png")
-    minutes, seen, fitted = np.loadtxt(text.splitlines()[-12:]).T
-    # The maximum that other guesses reach too.
-    assert "; ok>" in text and float(re.search(r"log-likelihood (\S+);", text)[1]) > -44793.5
-    misses = abs(fitted / seen - 1)
-    assert (misses < np.select([minutes == 0, minutes == 150], [0.17, 0.24], 0.11)).all()
-    assert np.corrcoef(seen, fitted)[0, 1] > 0.95 and fitted[0] < fitted[-1] < fitted.max()
-    assert fitted.mean() == pytest.approx(seen.mean(), rel=0.05)
-
-
-def test_the_yfp_example_bounds_the_burst_frequency(tmp_path):
-    data = "ecoli_yfp/20181003_O2_RBS1027_IPTG_titration_microscopy.csv"
-    text = run_example("fit_ecoli_yfp.py", data, tmp_path / "a.png")
-    low, high = map(float, re.search(r"k_on: (\S+) to (\S+)", text).groups())
-    assert "; ok>" in text and 0 < low < high < 1.5 * low

@@ -50,7 +50,7 @@ def test_a_troublesome_gene_gets_a_status():
     words = ["negative", "whole number", "limit", "limit", "no cells", "all counts are zero", "k_"]
     assert all(word in status for word, status in zip(words, result.status, strict=True))
     assert result.k_on.isna().tolist() == [True] * 5 + [False] * 2
-    assert cgene.fit_genes([[0, 90_000]], t=1).status[0] == "too costly to fit"
+    assert cgene.fit_genes([[0, 90_000]], t=1, copies=3).status[0] == "too costly to fit"
 
 
 @pytest.mark.parametrize("make", [np.zeros, scipy.sparse.csr_array, scipy.sparse.csc_array])
@@ -270,3 +270,15 @@ def test_a_test_of_fit_leaves_the_callers_seed_as_it_was():
     seed, result = np.random.SeedSequence(5), cgene.fit(COUNTS[3])
     assert result.goodness_of_fit(seed=seed) == result.goodness_of_fit(seed=seed)
     assert seed.n_children_spawned == 0
+
+
+def test_intervals_are_those_of_single_fits_and_open_for_poisson_genes():
+    rng = np.random.default_rng(0)
+    table = [rng.negative_binomial(2, 0.2, 400), rng.poisson(3, 400), [0] * 400, [-1] * 400]
+    result = cgene.fit_genes(table, mrna_decay=0.5, intervals=True)
+    for name in "burst_size", "burst_frequency":
+        ends = result[[f"{name}_low", f"{name}_high"]].to_numpy()
+        assert 0 < ends[0, 0] < result[name][0] < ends[0, 1] < np.inf
+        assert tuple(ends[0]) == cgene.fit(table[0], mrna_decay=0.5).interval(name)
+        assert (ends[1:3] == [0, np.inf]).all() and np.isnan(ends[3]).all()
+    assert "burst_size_low" not in cgene.fit_genes(table)

@@ -161,7 +161,7 @@ def test_missing_is_not_zero_and_every_container_works():
         ([1, 2.5], {}, ValueError, "whole numbers"),
         ([1, math.inf], {}, ValueError, "finite"),
         ([1, 1e300], {}, cgene.LimitError, "at most 100000"),
-        ([0, 90_000], {"t": 1}, cgene.LimitError, "too costly"),
+        ([0, 90_000], {"t": 1, "copies": 3}, cgene.LimitError, "too costly"),
         ([[1, 2], [3, 4]], {}, ValueError, "shape"),
         (["1"], {}, TypeError, "counts"),
         ({0: [1]}, {}, TypeError, "model="),

@@ -6,9 +6,10 @@ import secrets
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from cgene._core.errors import LimitError
-from cgene._models import Experiment, describe
+from cgene._models import Experiment, describe, in_steps
 from cgene._models.schedule import Model
 from cgene._models.starts import Start, SteadyState
 from cgene.solvers._base import Sampler, choose
@@ -18,6 +19,7 @@ from cgene.solvers._sampling.samplers import Gillespie
 
 Seed: TypeAlias = "int | np.random.SeedSequence | np.random.Generator | None"
 _DEFAULT: Sampler = Gillespie()
+STEP_TOLERANCE = 1e-5  # for a Varying: the sampling error of a mean over 1e10 cells
 
 
 class Simulation(NamedTuple):
@@ -29,9 +31,15 @@ class Simulation(NamedTuple):
 
     @classmethod
     def checked(
-        cls, model: Model, initial: Start | None, solver: Sampler | None, seed: Seed
+        cls,
+        model: Model,
+        initial: Start | None,
+        solver: Sampler | None,
+        seed: Seed,
+        times: ArrayLike,
     ) -> "Simulation":
-        experiment, sampler = describe(model, initial), choose(solver, Sampler, _DEFAULT)
+        sampler = choose(solver, Sampler, _DEFAULT)
+        experiment = in_steps(describe(model, initial, times), times, STEP_TOLERANCE)
         experiment.admit(sampler._name, 0, 0)
         return cls(experiment, sampler, _as_word(seed))
 

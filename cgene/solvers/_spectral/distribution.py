@@ -44,6 +44,10 @@ class TabulatedProtein(ProteinDistribution, kind="tabulated protein"):
     def _pdf(self, x: Floats) -> Floats:
         return spectral.pdf(self._law, self._atoms_up_to, x)
 
+    def _blurred_pdf(self, x: Floats, blur: float) -> Floats:
+        """The density with Gaussian noise of this deviation added."""
+        return spectral.blurred_pdf(self._law, self._atoms_up_to, x, blur)
+
     def _ppf(self, q: Floats) -> Floats:
         return spectral.ppf(self._law, self._atoms_up_to, q)
 

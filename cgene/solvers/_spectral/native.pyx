@@ -13,7 +13,7 @@ import numpy as np
 cnp.import_array()
 
 
-cdef extern from "spectral/protein.h" nogil:
+cdef extern from "varying/protein.h" nogil:
     ctypedef struct cgene_segment:
         pass
     ctypedef struct cgene_atom:
@@ -29,12 +29,17 @@ cdef extern from "spectral/protein.h" nogil:
         double *atoms_up_to
         double power, error, mean, variance
 
-    cgene_status cgene_spectral_solve(
+    cgene_status cgene_protein_laws(
         const cgene_experiment *, double, size_t, const double *, cgene_law *, cgene_monitor *)
     void cgene_law_clear(cgene_law *)
     double cgene_law_cdf(const cgene_law *, double)
     double cgene_law_pdf(const cgene_law *, double)
     double cgene_law_ppf(const cgene_law *, double)
+
+
+cdef extern from "fitting/background.h" nogil:
+    cgene_status cgene_blurred_pdf(
+        const cgene_law *, double blur, size_t, const double *, double *, cgene_monitor *)
 
 
 cdef tuple read(const cgene_law *law):
@@ -55,7 +60,7 @@ def solve(Experiment experiment, double tolerance, list times, size_t threads):
         raise MemoryError
     try:
         with nogil:
-            status = cgene_spectral_solve(experiment.c, tolerance, count, at, laws, &monitor)
+            status = cgene_protein_laws(experiment.c, tolerance, count, at, laws, &monitor)
         check(status, &monitor)
         return [read(laws + i) for i in range(count)], (<const char *>monitor.reason).decode()
     finally:
@@ -67,13 +72,18 @@ def solve(Experiment experiment, double tolerance, list times, size_t threads):
 ctypedef double (*law_function)(const cgene_law *, double) noexcept nogil
 
 
-cdef apply(law_function function, double nanoseconds, table, atoms_up_to, values):
+cdef cgene_law view_of(table, atoms_up_to) except *:
     cdef cgene_law law
-    segments, law.power, shifts, atoms, _, _ = table
+    segments, law.power, shifts, atoms, law.mean, law.variance = table
     law.segments, law.segment = len(segments), <cgene_segment *>data_of(segments)
     law.shifts, law.shift = len(shifts), data_of(shifts)
     law.atoms.count, law.atoms.atom = len(atoms), <cgene_atom *>data_of(atoms)
     law.atoms_up_to = data_of(atoms_up_to)
+    return law
+
+
+cdef apply(law_function function, double nanoseconds, table, atoms_up_to, values):
+    cdef cgene_law law = view_of(table, atoms_up_to)
     values = cnp.PyArray_FROM_OTF(values, cnp.NPY_DOUBLE, cnp.NPY_ARRAY_IN_ARRAY)
     cdef Py_ssize_t i, count = len(values)
     result = np.empty(count)
@@ -97,6 +107,18 @@ def cdf(table, atoms_up_to, levels):
 
 def pdf(table, atoms_up_to, levels):
     return apply(cgene_law_pdf, 30, table, atoms_up_to, levels)
+
+
+def blurred_pdf(table, atoms_up_to, const double[::1] levels, double blur):
+    cdef cgene_law law = view_of(table, atoms_up_to)
+    result = np.empty(len(levels))
+    cdef double *density = data_of(result)
+    cdef cgene_monitor monitor = new_monitor()
+    cdef cgene_status status
+    with nogil:
+        status = cgene_blurred_pdf(&law, blur, levels.shape[0], &levels[0], density, &monitor)
+    check(status)
+    return result
 
 
 def ppf(table, atoms_up_to, probabilities):

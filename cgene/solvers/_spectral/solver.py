@@ -39,6 +39,7 @@ class Spectral(ProteinSolver):
 
     __module__ = "cgene.solvers"
     _name = "Spectral"
+    _takes_trends = True
 
     tol: float = 1e-6
 

@@ -1,4 +1,7 @@
-from cgene._core.checks import Floats
+import numpy as np
+from numpy.typing import NDArray
+
+from cgene._core.checks import Floats, Integers
 from cgene._models import Experiment
 
 def joint_tables(experiment: Experiment, times: list[float]) -> list[tuple[Floats, float, float]]:
@@ -16,3 +19,16 @@ def log_pmf(
     """
 
 def transitions(experiment: Experiment, dt: float, counts: int) -> Floats: ...
+
+FULL_BUDGET: float
+
+def log_probabilities(
+    experiment: Experiment,
+    t: float,
+    capture: float,
+    counts: Integers,
+    states: NDArray[np.int32] | None,
+    budget: float,
+    start_logs: tuple[float, Floats] | None,
+) -> tuple[Floats, float]:
+    """The logs, and the estimated nanoseconds that they took. Past `budget` it is a LimitError."""

@@ -1,9 +1,9 @@
 """Binds csrc/mrna."""
 
 from cpython.mem cimport PyMem_Calloc, PyMem_Free
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int32_t, int64_t, uint64_t
 from cgene cimport cgene_experiment, cgene_status
-from cgene._core.native cimport cgene_monitor, check, data_of, new_monitor
+from cgene._core.native cimport cgene_monitor, check, check_and_warn, data_of, new_monitor
 from cgene._models.marshaller cimport Experiment
 
 import numpy as np
@@ -37,12 +37,29 @@ cdef extern from "mrna/distribution.h" nogil:
     void cgene_mrna_law_joint(const cgene_mrna_law *law, double *joint)
     void cgene_mrna_law_log_pmf(const cgene_mrna_law *law, double *log_pmf)
     cgene_status cgene_mrna_solve_deep(
-        const cgene_experiment *, const cgene_count_law *, double t, size_t counts,
-        cgene_mrna_law *, cgene_monitor *)
+        const cgene_experiment *, double t, size_t counts, cgene_mrna_law *, cgene_monitor *)
     cgene_status cgene_mrna_transitions(
         const cgene_experiment *, double start, double end, size_t, double *, cgene_monitor *)
 
 
+cdef extern from "mrna/outcomes.h" nogil:
+    const double MAX_NANOSECONDS
+    ctypedef struct cgene_start:
+        cgene_count_law mrna
+    ctypedef struct inside "cgene_experiment":
+        cgene_start start
+    ctypedef struct cgene_outcomes:
+        double capture
+        size_t size
+        const int64_t *counts
+        const int32_t *states
+
+    cgene_status cgene_log_probabilities(
+        const cgene_experiment *, double t, const cgene_outcomes *, double *budget, double *logs,
+        cgene_monitor *)
+
+
+FULL_BUDGET = MAX_NANOSECONDS
 cdef cgene_mrna_problem NO_PROBLEM  # all zero
 
 
@@ -65,7 +82,7 @@ def joint_tables(Experiment experiment, list times):
     try:
         with nogil:
             status = cgene_mrna_solve(&problem, laws, &monitor)
-        check(status, &monitor)
+        check_and_warn(status, &monitor)
         return [joint_table(laws + i) for i in range(problem.count)]
     finally:
         for i in range(problem.count):
@@ -73,20 +90,43 @@ def joint_tables(Experiment experiment, list times):
         PyMem_Free(laws)
 
 
-def log_pmf(Experiment experiment, double t, size_t counts, tuple start_logs):
-    cdef cgene_count_law start
-    cdef const cgene_count_law *replacement = NULL
+cdef inside view_of(Experiment experiment, tuple start_logs) except *:
+    """The experiment with another initial count, valid while both arguments live."""
+    cdef inside view = (<inside *>experiment.c)[0]
     if start_logs:
-        logs = np.ascontiguousarray(start_logs[1], np.float64)
-        start = cgene_count_law(int(start_logs[0]), len(logs), data_of(logs), 0, True)
-        replacement = &start
+        lowest, logs = start_logs
+        view.start.mrna = cgene_count_law(int(lowest), len(logs), data_of(logs), 0, True)
+    return view
+
+
+def log_probabilities(
+    Experiment experiment, double t, double capture, const int64_t[::1] counts,
+    const int32_t[::1] states, double budget, tuple start_logs,
+):
+    cdef inside view = view_of(experiment, start_logs)
+    cdef cgene_outcomes seen = cgene_outcomes(capture, len(counts), &counts[0], NULL)
+    if states is not None:
+        seen.states = &states[0]
+    result = np.empty(len(counts))
+    cdef double *logs = data_of(result)
+    cdef double left = budget
+    cdef cgene_monitor monitor = new_monitor()
+    cdef cgene_status status
+    with nogil:
+        status = cgene_log_probabilities(<cgene_experiment *>&view, t, &seen, &left, logs, &monitor)
+    check_and_warn(status, &monitor)
+    return result, budget - left
+
+
+def log_pmf(Experiment experiment, double t, size_t counts, tuple start_logs):
+    cdef inside view = view_of(experiment, start_logs)
     cdef cgene_mrna_law law
     cdef cgene_monitor monitor = new_monitor()
     cdef cgene_status status
     with nogil:
-        status = cgene_mrna_solve_deep(experiment.c, replacement, t, counts, &law, &monitor)
+        status = cgene_mrna_solve_deep(<cgene_experiment *>&view, t, counts, &law, &monitor)
     try:
-        check(status, &monitor)
+        check_and_warn(status, &monitor)
         result = np.empty(counts)
         cgene_mrna_law_log_pmf(&law, data_of(result))
         return result, wide_log(law.beyond)

@@ -13,16 +13,16 @@ from cgene.solvers._uniformization.tails import Tails
 
 @dataclass(frozen=True)
 class Uniformization(MrnaSolver):
-    """Solves the master equation without a subtraction, so tails keep their relative accuracy.
+    """Solves the master equation so that tails keep their relative accuracy.
 
     With G the generator of promoter and count, and r at least its fastest rate,
 
         p(t) = sum over i of Poisson(i; r t) p(0) (I + G / r)^i.
 
-    Where it is cheaper (stiff switching, long times, large counts), the sum covers only a short
-    interval, which is then doubled again and again. The steady state comes from eliminating one
-    count after another. The cutoff is chosen and checked automatically. Any number of promoter
-    states, any `Schedule` and any start will do.
+    Where it is cheaper (stiff switching, long times, large counts), the method of ages takes the
+    place of this sum, or the sum covers a short interval that is then doubled again and again. The
+    steady state comes from eliminating one count after another. The cutoff is chosen and checked
+    automatically. Any model and any start will do.
 
     Examples
     --------
@@ -33,14 +33,15 @@ class Uniformization(MrnaSolver):
 
     __module__ = "cgene.solvers"
     _name = "Uniformization"
+    _takes_trends = True
 
     def _solve(self, experiment: Experiment, times: list[float]) -> list[MrnaDistribution]:
         groups = [times[:-1], times[-1:]] if times[-1] == math.inf and times[1:] else [times]
         tables = run_one(
             lambda: [x for group in groups for x in mrna.joint_tables(experiment, group)], "mRNA"
         )
-        schedule, start = experiment.schedule, experiment.start
+        given = experiment.schedule, experiment.start, experiment.trends
         return [
-            MrnaDistribution(t, joint, beyond + rounding, Tails(schedule, start, t, beyond))
+            MrnaDistribution(t, joint, beyond + rounding, Tails(t, beyond, *given))
             for t, (joint, beyond, rounding) in zip(times, tables, strict=True)
         ]

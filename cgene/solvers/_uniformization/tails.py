@@ -1,13 +1,15 @@
 """What an mRNA distribution works out on demand: its far tails and the end of its support."""
 
 import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from cgene._core.checks import Floats
 from cgene._core.runner import run_one
-from cgene._models import Experiment
+from cgene._models import Experiment, in_steps
 from cgene._models.genes import Gene
 from cgene._models.marshaller import steady_occupancy
 from cgene._models.schedule import Schedule
@@ -16,45 +18,36 @@ from cgene._results.mrna import LogTable, TailSource
 from cgene.solvers._moments import native as moments
 from cgene.solvers._uniformization import native as mrna
 
+if TYPE_CHECKING:
+    from cgene._models.marshaller import Trend
+
 
 @dataclass(eq=False)
 class Tails(TailSource, kind="tails"):
     """Solves again for one time, when a result is asked about its far tails."""
 
-    schedule: Schedule
-    start: Start
     t: float
     beyond: float
+    schedule: Schedule
+    start: Start
+    trends: "Sequence[Trend]" = ()
 
     @property
     def _experiment(self) -> Experiment:
-        return Experiment(self.schedule, self.start)
+        return Experiment(self.schedule, self.start, self.trends)
 
     def log_table(self, counts: int) -> LogTable:
         return run_one(lambda: self._log_table(counts), "mRNA tail")
 
     def _log_table(self, counts: int) -> LogTable:
-        law = self._tabulated_start()
-        if law is None:
-            return mrna.log_pmf(self._experiment, self.t, counts, None)
-        # The start's own table leaves out its far tails, so lengthen it until they stop mattering.
-        low, high = support_of("mrna", law)
-        size, before = min(max(counts, self._top_of_start() + 1 - low), MAX_TABLE), None
-        while True:
-            with np.errstate(divide="ignore"):
-                logs = law.logpmf(np.arange(low, min(low + size, high + 1)))
-            table = mrna.log_pmf(self._experiment, self.t, counts, (low, logs))
-            if low + size > high:
-                return table
-            if before is not None and np.allclose(table[0], before, rtol=1e-14, atol=1e-11):
-                return table[0], max(table[1], table[0][-1])
-            size, before = 2 * size, table[0]
+        tables = []
 
-    def _tabulated_start(self) -> Any:
-        """The frozen distribution of the initial count, if it was replaced by a table."""
-        if isinstance(self.start, SteadyState) or self.t == math.inf or self.start._counts.poisson:
-            return None
-        return self.start.mrna if hasattr(self.start.mrna, "logpmf") else None
+        def solve(start_logs: tuple[float, Floats] | None) -> Floats:
+            tables.append(mrna.log_pmf(self._experiment, self.t, counts, start_logs))
+            return tables[-1][0]
+
+        logs = with_whole_start(solve, self.start, self.t, counts, 1e-10)
+        return logs, max(tables[-1][1], logs[-1] if len(tables) > 1 else -math.inf)
 
     def _top_of_start(self) -> float:
         if isinstance(self.start, SteadyState):
@@ -74,12 +67,47 @@ class Tails(TailSource, kind="tails"):
                 reached |= new
             if gene.transcription[reached].any():
                 return math.inf
-        law = self._tabulated_start()
+        law = tabulated_law(self.start, self.t)
         return self._top_of_start() if law is None else support_of("mrna", law)[1]
 
     def mean_and_var(self) -> tuple[float, float]:
-        row = moments.moments(self._experiment, np.array([self.t]), False)[0][0]
+        steps = in_steps(self._experiment, self.t, 1e-6, with_protein=False)
+        row = moments.moments(steps, np.array([self.t]), False)[0][0]
         return float(row[0]), float(row[1])
+
+
+def tabulated_law(start: Start, t: float) -> Any:
+    """The frozen distribution of the initial count, if it matters and was replaced by a table."""
+    if isinstance(start, SteadyState) or t == math.inf or start._counts.poisson:
+        return None
+    return start.mrna if hasattr(start.mrna, "logpmf") else None
+
+
+def with_whole_start(
+    solve: Callable[[tuple[float, Floats] | None], Floats],
+    start: Start,
+    t: float,
+    counts: int,
+    tolerance: float,
+) -> Floats:
+    """The log-probabilities that `solve` gives for the lowest initial count and the logs from it.
+
+    A start's own table leaves out its far tails, so it is lengthened until they change no log
+    by more than `tolerance`.
+    """
+    law = tabulated_law(start, t)
+    if law is None or isinstance(start, SteadyState):
+        return solve(None)
+    (low, high), (first, pmf, _) = support_of("mrna", law), start._counts
+    size, before = min(max(counts, first + len(pmf) - low), MAX_TABLE), None
+    while True:
+        with np.errstate(divide="ignore"):
+            table = law.logpmf(np.arange(low, min(low + size, high + 1)))
+        logs = solve((low, np.ascontiguousarray(table, float)))
+        settled = before is not None and np.allclose(logs, before, rtol=1e-14, atol=tolerance)
+        if settled or low + size > high:
+            return logs
+        size, before = 2 * size, logs
 
 
 def _transcribes(gene: Gene) -> bool:

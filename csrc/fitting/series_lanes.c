@@ -1,4 +1,4 @@
-/* The counts at time t after an empty, off start.
+/* The counts at time t after an empty, off start, by a power series.
  *
  * A molecule made a time r before the end survives with probability exp(-r). So the generating
  * functions v, one for each promoter state at that time, obey v' = (Q + k_syn exp(-r) (z - 1) D) v
@@ -12,7 +12,6 @@
 
 enum { OFF, ON };
 enum { TERMS_PER_ROUND = 8 };
-#define MAX_UPDATES 3e8  /* a limit on work */
 #define LONGEST_STEP 0.7 /* x is then 1/2, so the series converges as 2^-n */
 
 /* One count's part of the series, in units of 2^twos. */
@@ -83,15 +82,20 @@ static cgene_status step_back(series *counts, const cgene_pmf *pmf, lanes births
     return CGENE_OK;
 }
 
-cgene_status KERNEL(cgene_labelled_pmf)(cgene_pmf *pmf, double t, void *scratch,
-                                        cgene_monitor *monitor)
+double KERNEL(cgene_series_cost)(const cgene_pmf *pmf, double t)
 {
-    /* No molecule from before `span` is left, so earlier times only set the promoter's state. */
-    double top = (double)pmf->top, span = fmin(t, 30 + log(1 + top + largest_lane(pmf->k_syn)));
-    double steps = ceil(span / LONGEST_STEP), step = span / steps, x = -expm1(-step);
-    lanes faster = lanes_max(pmf->k_on, pmf->k_off), made = pmf->k_syn * -expm1(-span);
-    if ((largest_lane(faster * expm1(step) * steps + made) + top) * (top + 1) > MAX_UPDATES)
-        return CGENE_LIMIT;
+    double span = cgene_span_of(pmf, t), steps = ceil(span / LONGEST_STEP), top = (double)pmf->top;
+    lanes switches = lanes_max(pmf->k_on, pmf->k_off) * (expm1(span / steps) * steps);
+    double terms = largest_lane(switches + pmf->k_syn * -expm1(-span));
+    return 2.5 * (terms + 8 * sqrt(terms * steps) + 40 * steps + top) * (top + 2);
+}
+
+cgene_status KERNEL(cgene_series_pmf)(cgene_pmf *pmf, double t, void *scratch,
+                                      cgene_monitor *monitor)
+{
+    double span = cgene_span_of(pmf, t), steps = ceil(span / LONGEST_STEP), step = span / steps,
+           x = -expm1(-step);
+    lanes faster = lanes_max(pmf->k_on, pmf->k_off), made = pmf->k_syn * -expm1(-span), off, on;
     series *counts = memset(scratch, 0, (pmf->top + 1) * sizeof *counts);
     counts->sum[OFF] = counts->sum[ON] = lanes_all(1);
     rescale(counts, pmf->top);
@@ -99,10 +103,7 @@ cgene_status KERNEL(cgene_labelled_pmf)(cgene_pmf *pmf, double t, void *scratch,
         cgene_status status = step_back(counts, pmf, pmf->k_syn * exp(-i * step), x, !i, monitor);
         if (status) return status;
     }
-    lanes switching = pmf->k_on + pmf->k_off, forgotten = lanes_all(0);
-    for (int i = 0; i < LANES && span < t; i++) forgotten[i] = -expm1(-switching[i] * (t - span));
-    lanes on = pmf->k_on * forgotten / switching;
-    lanes off = (pmf->k_off + pmf->k_on * (1 - forgotten)) / switching;
+    cgene_promoter_after(pmf, t - span, &off, &on);
     for (size_t n = 0; n <= pmf->top; n++)
         pmf->table[n] =
             (wide_lanes){off * counts[n].sum[OFF] + on * counts[n].sum[ON], counts[n].twos};

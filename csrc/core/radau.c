@@ -1,4 +1,4 @@
-#include "spectral/radau.h"
+#include "core/radau.h"
 
 #include <string.h>
 
