@@ -7,9 +7,9 @@ _Static_assert((int)POINTS == (int)LANES, "one point in each lane");
 /* Limits on one pass. That of the ages is lower, as an attempt that fails is wasted. */
 #define MAX_SERIES_NANOSECONDS 8e8
 #define MAX_AGES_NANOSECONDS 5e7
-/* How closely two solutions by ages must agree; the finer is then within about 3e-7, and the
- * coarser is used if it is that close itself. */
-#define AGES_TOLERANCE 1e-5
+/* How closely two solutions by ages must agree during a search. The finer is then within about 3e-7,
+ * and the coarser is used if it is that close itself. */
+#define AGES_TOLERANCE 1e-4
 #define REPORTED_TOLERANCE 1e-8 /* for a single pass, whose value is reported */
 /* The product of two numbers that are within this power of two of 1 is a normal double. */
 #define PLAIN_TWOS 500
@@ -100,7 +100,7 @@ static cgene_status try_ages(cgene_likelihood *likelihood, cgene_pmf *pmf, size_
         if (status) return status;
         if (!before || (gap = difference(pmf->table, coarse, pmf->top)) > tolerance) continue;
         likelihood->division = gap < tolerance / 1000 ? fmax(1, floor(before / 3)) : before;
-        *division = gap < tolerance / 30 ? before : now;
+        *division = gap < tolerance / 300 ? before : now;
         if (*division == before) memcpy(pmf->table, coarse, (pmf->top + 1) * sizeof *coarse);
         break;
     }

@@ -55,7 +55,7 @@ static bool rescale(series *counts, size_t top)
         lane_mask empty = (lane_mask)(sum == 0);
         lanes shift = lanes_select(empty, lanes_all(0), exponent_of(sum)), scale = two_to(-shift);
         for (int j = OFF; j <= ON; j++) {
-            growing |= (lane_mask)(n->divided[j] >= 1e-15 * n->sum[j]);
+            growing |= (lane_mask)(n->divided[j] >= 1e-13 * n->sum[j]);
             n->term[j] *= scale, n->divided[j] *= scale, n->sum[j] *= scale;
         }
         n->twos = lanes_select(empty, below, n->twos + shift);
