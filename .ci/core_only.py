@@ -18,7 +18,12 @@ assert abs((cells.protein <= protein.ppf(0.3)).mean() - 0.3) < 0.02
 assert abs(cells.mrna.mean() / cgene.mrna_distribution(gene, 20).mean() - 1) < 0.03
 assert abs(cgene.fit(cells.mrna[:, 0]).params["k_syn"] / 20 - 1) < 0.05
 
-for call, extra in (protein.plot, "plot"), (lambda: cgene.fit_genes(cells.mrna.T), "tables"):
+needing_extras = {
+    "plot": protein.plot,
+    "tables": lambda: cgene.fit_genes(cells.mrna.T),
+    "posterior": cgene.fit(cells.mrna[:, 0]).posterior,
+}
+for extra, call in needing_extras.items():
     try:
         call()
     except ImportError as error:

@@ -14,7 +14,9 @@ from cgene._core.errors import AccuracyWarning, LimitError
 from cgene._files.counts import read_counts
 from cgene._fit.api import fit, likelihood_ratio_test
 from cgene._fit.genome import fit_genes
+from cgene._fit.information import fisher_information
 from cgene._fit.likelihood import log_likelihood
+from cgene._fit.posterior import Posterior
 from cgene._fit.result import Fit
 from cgene._fit.snapshots import Snapshot
 from cgene._functions.cells import Cells
@@ -44,6 +46,7 @@ __all__ = [
     "LimitError",
     "Moments",
     "MrnaDistribution",
+    "Posterior",
     "ProteinDistribution",
     "Schedule",
     "Snapshot",
@@ -51,6 +54,7 @@ __all__ = [
     "Telegraph",
     "Trajectories",
     "Varying",
+    "fisher_information",
     "fit",
     "fit_genes",
     "get_include",

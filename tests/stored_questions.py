@@ -1,6 +1,6 @@
-"""What is asked of the objects in tests/stored/, and the model of the stored fits.
+"""What is asked of the objects in tests/stored/, and the functions of the stored models.
 
-A pickle names `induced` by this module, so neither may be renamed.
+Pickles name those functions by this module, so none may be renamed.
 """
 
 import numpy as np
@@ -17,6 +17,14 @@ def induced(k_on, k_syn):
     return active, cgene.SteadyState(rest)
 
 
+def fading(t):
+    return cgene.Telegraph(2 / (1 + t), 1, 6, mrna_decay=1 + t / 4, translation=2, protein_decay=1)
+
+
+def dosed(k_on, k_syn, condition):
+    return cgene.Telegraph(k_on * condition, 1, k_syn)
+
+
 def answers(thing):
     """Numbers that between them need all that `thing` stores."""
     if isinstance(thing, cgene.MrnaDistribution):
@@ -30,6 +38,13 @@ def answers(thing):
             except ValueError:  # each solver answers only some of these
                 numbers.append(-1)
         return numbers
+    if isinstance(thing, cgene.Varying):
+        return [*thing.breaks, *thing.at(1).switching.ravel()]
+    if isinstance(thing, cgene.Posterior):
+        return [thing.effective_draws, thing.r_hat, *thing.summary().to_numpy().ravel()]
+    if isinstance(thing, cgene.Fit) and isinstance(thing.model, dict):
+        errors = thing.standard_errors.values()
+        return [*thing.params.values(), *errors, thing.bic, *thing.interval("k_on"), *thing.model]
     if isinstance(thing, cgene.Fit):
         name, mean = (
             next(iter(thing.params)),

@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import time
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -33,6 +34,21 @@ def amount(name: str, value: Any) -> float:
     if not 0 <= number < math.inf:
         raise ValueError(f"{name} must be finite and not negative, not {number}")
     return number + 0.0  # -0.0 becomes 0.0
+
+
+def level(value: Any) -> float:
+    """The probability that an interval holds."""
+    if not 0 < real("level", value) < 1:
+        raise ValueError(f"level must be between 0 and 1, not {value}")
+    return float(value)
+
+
+def deadline(seconds: Any) -> float:
+    """The time on `time.monotonic` after so many seconds; infinite for None."""
+    limit = math.inf if seconds is None else real("seconds", seconds)
+    if not limit > 0:
+        raise ValueError(f"seconds must be positive, not {limit}")
+    return time.monotonic() + limit
 
 
 def whole(name: str, value: Any, minimum: int = 0) -> int:

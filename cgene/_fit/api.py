@@ -1,7 +1,6 @@
 """Fitting one gene, and comparing two fits."""
 
 import math
-import time
 from collections.abc import Mapping
 from typing import Any
 
@@ -56,7 +55,7 @@ def fit(
     bounds : mapping from name to (low, high), optional
         One number holds a parameter fixed. The telegraph's defaults are (1e-3, 1e3) for switching
         and (1e-3, 1e6) for `k_syn`, times `mrna_decay`. With `model`, a positive guess may move
-        by a factor of 1e6.
+        by a factor of 1e6, and any other guess without limit; one of 0 stays at 0 or above.
     initial : Initial, SteadyState or callable, optional
         With `model`: the start, or a function of the parameters that gives it.
     t : float
@@ -70,10 +69,11 @@ def fit(
     copies : int, optional
         The number of independent alleles. The rates are those of one.
     starts : int
-        With `model`: the guess, and so many less one within a factor of 10 of it. The telegraph
-        search always climbs from every regime.
+        With `model`: how many climbs. One is from the guess, and the others from within a factor
+        of 10 of it. The telegraph search always climbs from every regime.
     seconds : float, optional
-        After this time the best rates so far come back, with a status that says so.
+        After this time the best rates so far come back, with a status that says so. If there are
+        none yet, it is a LimitError.
     seed : int or numpy.random.Generator
         Places the starts.
     threads : int, optional
@@ -88,11 +88,8 @@ def fit(
     >>> result.status, round(result.params["k_on"], 1)
     ('ok', 0.5)
     """
-    limit = math.inf if seconds is None else checks.real("seconds", seconds)
-    if not limit > 0:
-        raise ValueError(f"seconds must be positive, not {limit}")
     starts = checks.whole("starts", starts, minimum=1)
-    effort = Effort(starts, time.monotonic() + limit, seed, thread_count(threads))
+    effort = Effort(starts, checks.deadline(seconds), seed, thread_count(threads))
     if model is not None:
         _refuse(
             "the telegraph fit; put it in the model or the Snapshot",

@@ -123,9 +123,10 @@ class _Climber:
         scores, lean = self._scores()
         information = scores * self.weights @ scores.T
         gradient = scores @ self.weights + lean * information.diagonal()
-        curvature = self._curvature(gradient, information)
+        mean = scores @ self.weights / math.sqrt(self.weights.sum() + 1)
+        curvature = self._curvature(gradient, information - np.outer(mean, mean))
         values, vectors = np.linalg.eigh(curvature)
-        roots = np.sqrt(np.maximum(values, 1e-13 * values[-1] + 1e-9))
+        roots = np.sqrt(np.maximum(values, 1e-13 * abs(values[-1]) + 1e-9))
         root, free = roots[:, None] * vectors.T, self.free
         room = np.maximum(self.low - self.x, -1)[free], np.minimum(self.high - self.x, 1)[free]
         step, whole = np.zeros(len(free)), np.zeros((len(free), len(free)))
@@ -135,13 +136,13 @@ class _Climber:
         self.summit = Summit(self.x, float(self.weights @ self.here), whole, step, gain)
         return gradient, root
 
-    def _curvature(self, gradient: Floats, information: Floats) -> Floats:
+    def _curvature(self, gradient: Floats, covariance: Floats) -> Floats:
         """The scores' covariance is right only where the model is the truth.
 
         So this keeps it or the last estimate, whichever predicted the last step better, and makes
         a BFGS update. On the worked examples that halves the likelihoods of a climb.
         """
-        curvature = information - np.outer(gradient, gradient) / (self.weights.sum() + 1)
+        curvature = covariance
         if self.before is not None:
             step, (slope, kept) = (self.x - self.summit.x)[self.free], self.before
             fall, gained = slope - gradient, self.weights @ self.here - self.summit.value

@@ -26,11 +26,12 @@ def standard_errors(problem: Problem, best: Optimum) -> Params:
         return errors
     longest = np.minimum([room[name] / 2 for name in names], _LONGEST_STEP)
 
-    def values(shifts: list[Floats]) -> list[float]:
-        moved = [zip(names, (shift * longest).tolist(), strict=True) for shift in shifts]
-        return problem.values(
-            [best.params | {k: axes[k].value(place[k] + x) for k, x in pairs} for pairs in moved]
-        )
+    evaluate, moving = problem.evaluator(best.params), [name in names for name in axes]
+
+    def values(shifts: list[Floats]) -> Floats:
+        positions = np.tile(list(place.values()), (len(shifts), 1))
+        positions[:, moving] += np.array(shifts) * longest
+        return evaluate(positions)
 
     # The second pass steps along the first's own directions, so steep ones do not swamp flat ones.
     steep, directions = np.linalg.eigh(_information(values, np.eye(len(names)) / 5) * 25)
@@ -38,13 +39,12 @@ def standard_errors(problem: Problem, best: Optimum) -> Params:
     steep, directions = np.linalg.eigh(_information(values, steps.T))
     spreads = longest * np.sqrt((steps @ directions) ** 2 @ (1 / np.maximum(steep, 1e-9)))
     for name, spread in zip(names, spreads.tolist(), strict=True):
-        axis = axes[name]
-        if name not in best.unknown and 1.96 * spread < WIDEST_KNOWN * axis.scale(place[name]):
-            errors[name] = spread * (axis.unit or best.params[name])
+        if name not in best.unknown and 1.96 * spread < WIDEST_KNOWN:
+            errors[name] = spread * float(axes[name].slope(best.params[name]))
     return errors
 
 
-def _information(values: Callable[[list[Floats]], list[float]], steps: Floats) -> Floats:
+def _information(values: Callable[[list[Floats]], Floats], steps: Floats) -> Floats:
     """Minus the second differences along the rows of `steps`."""
     pairs = list(itertools.combinations_with_replacement(range(len(steps)), 2))
     shifts = [steps[i] + (i != j) * steps[j] for i, j in pairs]

@@ -1,7 +1,7 @@
 """A user's own model for any snapshots."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from cgene._core import checks, runner
 from cgene._core.checks import Floats
+from cgene._core.errors import warn
 from cgene._core.stored import State
 from cgene._fit import model_call
 from cgene._fit.likelihood import Likelihood
@@ -21,10 +22,12 @@ from cgene._fit.snapshots import Snapshot
 from cgene._fit.surface import Surface
 
 _DEFAULT_REACH = 1e6  # the factor by which a positive parameter may differ from its guess
+_NOTABLE_GAIN = 0.1  # which moves the ends of a 95% interval by 3% of its width
 _MIN_CELLS_PER_BIN = 20
 
 
 class GeneralProblem(Problem, kind="model fit"):
+    least_chains = 12
     _threads = 1  # those of the search, until the fit is pickled
 
     def __init__(
@@ -59,9 +62,11 @@ class GeneralProblem(Problem, kind="model fit"):
         likelihood, self._threads = self._likelihood, effort.threads
         if not likelihood.weights.size:
             return Optimum(dict.fromkeys(self.guess, math.nan), math.nan, "no cells")
-        surface = Surface(likelihood, self.axes, self.guess, effort.threads, effort.deadline)
+        surface = self._surface(self.guess)
         if not math.isfinite(surface.value):
             raise ValueError("the data are impossible under the model at this guess and start")
+        self.axes = {name: surface.telling_axis(name) for name in self.axes}
+        surface = Surface(likelihood, self.axes, self.guess, effort.threads, effort.deadline)
         best = search(surface, effort.starts, np.random.default_rng(effort.seed))
         # Afresh, so that an inaccurate result at the optimum is warned of.
         del self._likelihood
@@ -70,16 +75,26 @@ class GeneralProblem(Problem, kind="model fit"):
             best = best._replace(status=f"all counts are zero; {best.status}".removesuffix("; ok"))
         return best._replace(log_likelihood=value)
 
-    def values(self, points: list[Params]) -> list[float]:
-        surface = self._surface(points[0])
-        return surface.values([surface.position(point) for point in points])
+    def evaluator(self, best: Params) -> Callable[[Floats], Floats]:
+        surface = self._surface(best)
+        return lambda positions: np.array(surface.values(list(positions)))
 
     def profile(self, name: str, starts: list[Params], threshold: float | None) -> Optimum:
         return self._surface(self.guess).profile(name, starts, threshold)
 
     def interval(self, best: Optimum, name: str, drop: float) -> tuple[float, float]:
-        profile = Profile(self._surface(best.params), best, name)
+        # A default bound of another parameter must not be what sets an end.
+        axes = {
+            x: axis if x == name else _widened(axis, self.guess[x]) for x, axis in self.axes.items()
+        }
+        surface = Surface(self._likelihood, axes, best.params, self._threads)
+        profile = Profile(surface, best, name)
         low, high = runner.run(lambda side: profile.end(side, drop), (-1, 1), "interval")
+        if surface.value > best.log_likelihood + _NOTABLE_GAIN:
+            warn(
+                f"the profile met a log-likelihood of {surface.value:.2f}, above the fit's, so the "
+                f"interval is too wide or misplaced; fit again from {surface.params(surface.best)}"
+            )
         return low, high
 
     def build(self, params: Params) -> tuple[Any, Any]:
@@ -134,6 +149,15 @@ def _axis(name: str, guess: float, bounds: tuple[float, float] | None) -> Axis:
     if low < 0 or guess == 0:
         return Axis(low, high, abs(guess) or min(1.0, high - low))
     return Axis(low or guess / _DEFAULT_REACH, high if high < math.inf else guess * _DEFAULT_REACH)
+
+
+def _widened(axis: Axis, guess: float) -> Axis:
+    if axis.unit is not None:
+        return axis
+    low = axis.low / _DEFAULT_REACH if axis.low == guess / _DEFAULT_REACH else axis.low
+    return Axis(
+        low, axis.high * _DEFAULT_REACH if axis.high == guess * _DEFAULT_REACH else axis.high
+    )
 
 
 def _bins(values: Floats, cells: Floats) -> tuple[Floats, Floats]:

@@ -14,6 +14,11 @@ NUMBERS: int
 FINDINGS: int
 FLAWS: list[str]
 
+def values_at(
+    counts: Floats, capture: Capture, t: float, decay: float, copies: int, log_rates: Floats
+) -> Floats:
+    """One gene's log-likelihood at each row of the logs of the three rates."""
+
 def fit_rows(
     values: Floats,
     starts: Integers,

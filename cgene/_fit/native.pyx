@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t
 from cgene cimport CGENE_OK, cgene_status
-from cgene._core.native cimport cgene_monitor, check, copy_of, new_monitor
+from cgene._core.native cimport cgene_monitor, check, copy_of, data_of, new_monitor
 
 import numpy as np
 
@@ -48,6 +48,9 @@ cdef extern from "fitting/fit.h" nogil:
     cgene_status cgene_fit_gene(
         const cgene_cell_counts *row, const cgene_fit_request *request, cgene_monitor *monitor,
         cgene_fit_result *fit)
+    cgene_status cgene_fit_values(
+        const cgene_cell_counts *row, const cgene_fit_request *request, size_t count,
+        const double *log_rates, double *values, cgene_monitor *monitor)
 
 
 MAX_COUNT, MAX_COPIES = CGENE_FIT_MAX_COUNT, CGENE_FIT_MAX_COPIES
@@ -68,6 +71,30 @@ cdef void store(const cgene_fit_result *fit, double *numbers, signed char *findi
         numbers[6 + i] = fit.interval[i // 2][i % 2]
 
 
+cdef cgene_capture view_of(capture, size_t cells) except *:
+    """Valid while `capture` lives."""
+    cdef const int64_t[::1] level_of = capture.level_of
+    levels, logs = capture.levels, capture.log_levels
+    return cgene_capture(cells, len(levels), data_of(levels), data_of(logs), &level_of[0])
+
+
+def values_at(counts, capture, double t, double decay, size_t copies, log_rates):
+    cdef cgene_cell_counts row = cgene_cell_counts(len(counts), data_of(counts), NULL)
+    cdef cgene_fit_request request
+    request.capture = view_of(capture, len(counts))
+    request.t, request.mrna_decay, request.copies = t, decay, copies
+    cdef size_t count = len(log_rates)
+    result = np.empty(count)
+    cdef const double *points = data_of(log_rates)
+    cdef double *values = data_of(result)
+    cdef cgene_monitor monitor = new_monitor()
+    cdef cgene_status status
+    with nogil:
+        status = cgene_fit_values(&row, &request, count, points, values, &monitor)
+    check(status)
+    return result
+
+
 def fit_rows(
     const double[::1] values,
     const int64_t[::1] starts,
@@ -82,8 +109,6 @@ def fit_rows(
     unsigned intervals,
     double drop,
 ):
-    cdef const double[::1] level = capture.levels, log_level = capture.log_levels
-    cdef const int64_t[::1] level_of = capture.level_of
     cdef Py_ssize_t genes = len(decay), gene, i
     numbers, findings = np.empty((genes, NUMBERS)), np.zeros((genes, FINDINGS), np.int8)
     cdef double[:, ::1] numbers_view = numbers
@@ -94,7 +119,7 @@ def fit_rows(
     cdef cgene_fit_request request
     cdef cgene_cell_counts row
     cdef cgene_fit_result fit
-    request.capture = cgene_capture(cells, len(level), &level[0], &log_level[0], &level_of[0])
+    request.capture = view_of(capture, cells)
     request.copies, request.burst_size = copies, burst_size
     request.intervals, request.drop = intervals, drop
     with nogil:

@@ -2,12 +2,17 @@
 
 import math
 from abc import ABC, abstractmethod
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from typing import Any, ClassVar, NamedTuple
 
+import numpy as np
+
+from cgene._core.checks import Floats
 from cgene._core.stored import Stored
 from cgene._fit.snapshots import Snapshot
 
 Params = dict[str, float]
+_FAR = 300  # a position whose sinh is still finite
 
 
 class Optimum(NamedTuple):
@@ -37,40 +42,54 @@ TestResult.__module__, TestResult.__qualname__ = "cgene", "Fit._TestResult"  # i
 
 
 class Axis(NamedTuple):
-    """A parameter's bounds and the coordinate that searches use: its log, or value over `unit`."""
+    """A parameter's bounds and the coordinate that searches use.
+
+    That is its log or, if it may be zero or negative, the asinh of its value over `unit`.
+    """
 
     low: float
     high: float
     unit: float | None = None
 
     def position(self, value: float) -> float:
-        return math.log(value) if self.unit is None else value / self.unit
+        return math.log(value) if self.unit is None else math.asinh(value / self.unit)
+
+    def values(self, positions: Floats) -> Floats:
+        values = (
+            np.exp(positions)
+            if self.unit is None
+            else np.sinh(np.clip(positions, -_FAR, _FAR)) * self.unit
+        )
+        return np.clip(values, self.low, self.high)
 
     def inside(self, value: float) -> float:
         return min(max(value, self.low), self.high)
 
-    def scale(self, position: float) -> float:
-        """The distance that changes a value by about its own size."""
-        return 1.0 if self.unit is None else max(1.0, abs(position))
+    def slope(self, value: Any) -> Any:
+        """The change of the value for a unit of position."""
+        return value if self.unit is None else np.hypot(value, self.unit)
 
     def value(self, position: float) -> float:
         if position <= self.position(self.low):
             return self.low
         if position >= self.position(self.high):
             return self.high
-        return math.exp(position) if self.unit is None else position * self.unit
+        if self.unit is None:
+            return math.exp(position)
+        return math.sinh(min(max(position, -_FAR), _FAR)) * self.unit
 
 
 class Problem(Stored, ABC):
     snapshots: list[Snapshot]
     axes: dict[str, Axis]  # of the parameters, and of anything else that has a profile
+    least_chains: ClassVar[int]  # for a posterior; many spread the sampler's own overhead
 
     @abstractmethod
     def solve(self, effort: Effort) -> Optimum: ...
 
     @abstractmethod
-    def values(self, points: list[Params]) -> list[float]:
-        """The log-likelihood at each."""
+    def evaluator(self, best: Params) -> Callable[[Floats], Floats]:
+        """A function that gives the log-likelihood at each row of positions on the axes."""
 
     @abstractmethod
     def profile(self, name: str, starts: list[Params], threshold: float | None) -> Optimum:
@@ -97,7 +116,14 @@ class Problem(Stored, ABC):
     def pooled_with(self, other: Any, guesses: list[Params]) -> Optimum:
         """The best fit of one set of parameters to the data of both."""
 
-    def quantities(self, params: Params) -> Params:
+    def ridge(self, positions: Floats) -> Floats | float:
+        """What to add to the last parameter's position to straighten the likelihood's ridges.
+
+        It depends only on the others, so it changes no volume.
+        """
+        return 0.0
+
+    def quantities(self, params: dict[str, Any]) -> dict[str, Any]:
         """The parameters, and what follows from them."""
         return params
 

@@ -10,7 +10,7 @@ from cgene._fit.problem import Axis, Optimum, Params
 
 WIDEST_KNOWN = math.log(100)  # a parameter that is plausible this far from its estimate is unknown
 _FIRST_STEP = 0.1
-_LONGEST_REACH = 1e6
+_LONGEST_REACH = 60  # e^60 times any unit
 _HOPELESS_DROP = 10  # the search for a second crossing ends this far below the first
 
 

@@ -7,13 +7,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cgene._core import checks
+from cgene._core.checks import Floats
+from cgene._core.errors import trying_out, warn
 from cgene._core.stored import State, Stored, pack, unpack
-from cgene._fit import curvature
+from cgene._fit import chains, curvature
+from cgene._fit.posterior import Posterior
 from cgene._fit.problem import Effort, Optimum, Problem, TestResult
 from cgene._fit.profiles import Profile
+from cgene._fit.status import OUT_OF_TIME
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+
+_BAND_DRAWS, _SAMPLES_A_DRAW = 100, 10
 
 
 class Fit(Stored):
@@ -66,14 +73,15 @@ class Fit(Stored):
     def standard_errors(self) -> dict[str, float]:
         """Each parameter's standard error, from the curvature of the log-likelihood at `params`.
 
-        It is infinite for one that the status names, and 0 for one that is held fixed. Where it is
-        not small beside the value, `interval` is the better guide.
+        It is 0 for one that is held fixed, and infinite for one that the status names or the
+        curvature does not bound. Where it is not small beside the value, use `interval`.
         """
         return dict(self._standard_errors)
 
     @cached_property
     def _standard_errors(self) -> dict[str, float]:
         self._fitted()
+        self._warn_if_unfinished("standard errors")
         return curvature.standard_errors(self._problem, self._best)
 
     @property
@@ -95,12 +103,36 @@ class Fit(Stored):
         """
         from scipy.special import chdtri
 
-        if not 0 < checks.real("level", level) < 1:
-            raise ValueError(f"level must be between 0 and 1, not {level}")
+        level = checks.level(level)
         profile = self._profile(name)
         if profile.axis.low == profile.axis.high:
             return profile.estimate, profile.estimate
+        self._warn_if_unfinished("intervals")
         return self._problem.interval(self._best, name, float(chdtri(1, 1 - level)) / 2)
+
+    def posterior(
+        self, draws: int = 400, *, prior: Any = None, seed: Any = None, seconds: float | None = None
+    ) -> Posterior:
+        """Sample the posterior with emcee, from around this fit, until the chains have mixed.
+
+        It warns if they have not, or if the posterior leans on a bound.
+
+        Parameters
+        ----------
+        draws : int
+            The least number of effective draws. The ends of a 95% interval need about 400.
+        prior : mapping from name to frozen SciPy distribution, optional
+            Of the parameter's own value. The others are flat on the scale of the search, which is
+            logarithmic for a positive rate. Every prior is cut off at the fit's bounds.
+        seed : int or numpy.random.Generator, optional
+            By default, fresh entropy.
+        seconds : float, optional
+            Stop after this time, with the draws so far.
+        """
+        draws, deadline = checks.whole("draws", draws, minimum=1), checks.deadline(seconds)
+        self._fitted()
+        target = chains.Target(self._problem, self._best, prior)
+        return chains.sample(target, draws, deadline, seed)
 
     def goodness_of_fit(self, *, seed: Any = 0) -> TestResult:
         """Test whether the data could have come from the model: (`statistic`, `p_value`).
@@ -112,25 +144,33 @@ class Fit(Stored):
         return self._problem.goodness_of_fit(self._fitted(), seed)
 
     def plot(
-        self, ax: "Axes | None" = None, *, snapshot: int | None = None, **style: Any
+        self,
+        ax: "Axes | None" = None,
+        *,
+        snapshot: int | None = None,
+        posterior: Posterior | None = None,
+        **style: Any,
     ) -> "Axes":
         """Draw the fitted law over a histogram of the data, with the rates and the status.
 
         Several snapshots get a panel each in a new figure, whose first axes are returned. With
-        `ax` they are drawn over each other, and `snapshot` chooses one by its index.
+        `ax` they are drawn over each other, and `snapshot` chooses one by its index. A
+        `posterior` of this fit adds the band in which 95% of the bars of new data would end.
         """
         from cgene._plot.fits import Caption, Densities, bin_edges, draw_fit, draw_panels
 
         everything = self._problem.snapshots
-        pairs = list(zip(everything, self._problem.predict(self._fitted()), strict=True))
+        drawn = self._predictions(posterior) if posterior is not None else []
+        pairs = list(zip(everything, self._problem.predict(self._fitted()), *drawn, strict=True))
         curves = []
-        for data, law in pairs if snapshot is None else [pairs[snapshot]]:
+        for data, law, *others in pairs if snapshot is None else [pairs[snapshot]]:
             (values, cells), counts = data._tally, data.mrna is not None
             if values.size:
                 edges = bin_edges(values, cells, counts)
                 seen = np.histogram(values, edges, weights=cells, density=True)[0]
                 fitted = np.diff(law.cdf(edges)) / np.diff(edges)
-                curves.append(Densities(data._when(), counts, edges, seen, fitted))
+                band = _band(others, edges, int(cells.sum())) if others else None
+                curves.append(Densities(data._when(), counts, edges, seen, fitted, band))
         caption = Caption(self.params, self.status)
         if ax is None and len(curves) > 1:
             return draw_panels(curves, caption, **style)
@@ -140,10 +180,27 @@ class Fit(Stored):
         whole = ax is None or snapshot is None or len(everything) == 1
         return draw_fit(ax, curves, caption if whole else None, **style)
 
+    def _predictions(self, posterior: Posterior) -> list[list[Any]]:
+        """The law of each snapshot, for some draws."""
+        best = self._fitted()
+        free = [
+            name for name in best if self._problem.axes[name].low < self._problem.axes[name].high
+        ]
+        if not isinstance(posterior, Posterior) or set(free) != best.keys() & posterior.samples:
+            raise ValueError("posterior must come from this fit's own posterior()")
+        table = np.column_stack([posterior.samples[name].ravel() for name in free])
+        rows = table[np.linspace(0, len(table) - 1, _BAND_DRAWS).astype(int)].tolist()
+        with trying_out():
+            return [self._problem.predict(best | dict(zip(free, x, strict=True))) for x in rows]
+
     def _fitted(self) -> dict[str, float]:
         if math.isnan(self.log_likelihood):
             raise ValueError("there are no cells, so nothing was fitted")
         return self._best.params
+
+    def _warn_if_unfinished(self, results: str) -> None:
+        if OUT_OF_TIME in self._best.status:
+            warn(f"the search ran out of time, and {results} hold only at a maximum")
 
     def _profile(self, name: str) -> Profile:
         quantities = self._problem.quantities(self._fitted())
@@ -168,3 +225,10 @@ class Fit(Stored):
         quantities = self._problem.quantities(self._best.params)
         values = ", ".join(f"{name}={x:.4g}" for name, x in quantities.items())
         return f"<Fit: {values}; log-likelihood {self.log_likelihood:.2f}; {self.status}>"
+
+
+def _band(laws: list[Any], edges: Floats, cells: int) -> Floats:
+    """The middle 95% of the density that a new sample of so many cells would have in each bin."""
+    shares = np.clip([np.diff(law.cdf(edges)) for law in laws], 0, 1)
+    bars = np.random.default_rng(0).binomial(cells, shares, (_SAMPLES_A_DRAW, *shares.shape))
+    return np.quantile(bars, [0.025, 0.975], axis=(0, 1)) / cells / np.diff(edges)

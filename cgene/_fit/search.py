@@ -45,8 +45,10 @@ def search(surface: Surface, starts: int, generator: np.random.Generator) -> Opt
 def _scattered(surface: Surface, starts: int, generator: np.random.Generator) -> list[Floats]:
     """The guess, and then a Latin hypercube around it."""
     guess, others = surface.best, starts - 1
-    reach = np.array([_SCATTER if axis.unit is None else 1 for axis in surface.axes.values()])
-    low, high = np.maximum(surface.low, guess - reach), np.minimum(surface.high, guess + reach)
+    low, high = (
+        np.maximum(surface.low, guess - _SCATTER),
+        np.minimum(surface.high, guess + _SCATTER),
+    )
     strata = np.argsort(generator.random((others, len(guess))), axis=0)
     return [
         guess,
@@ -139,25 +141,22 @@ class _Search:
         covariance = np.zeros_like(summit.information)
         covariance[np.ix_(free, free)] = vectors / (np.maximum(values, 0) + _FLATTEST) @ vectors.T
         errors = np.sqrt(covariance.diagonal())
-        scales = np.array(
-            [x.scale(at) for x, at in zip(surface.axes.values(), summit.x, strict=True)]
-        )
-        is_open = 1.96 * errors > WIDEST_KNOWN * scales
+        is_open = 1.96 * errors > WIDEST_KNOWN
         best = Optimum(surface.params(summit.x), summit.value, "")
-        for i in np.argsort(-errors / scales)[: free.sum()].tolist():
+        for i in np.argsort(-errors)[: free.sum()].tolist():
             tangent = surface.params(summit.x + _NUDGE * covariance[i] / covariance[i, i])
             profile = Profile(surface, best, self.names[i], tangent)
             for side, bound in (1, surface.high[i]), (-1, surface.low[i]):
                 room = abs(bound - summit.x[i])
-                doubtful = errors[i] > _PLAINLY_BOUNDED * scales[i] or room < 3 * errors[i]
+                doubtful = errors[i] > _PLAINLY_BOUNDED or room < 3 * errors[i]
                 if is_open[i] or not (room and doubtful):
                     continue
-                reach = min(room, WIDEST_KNOWN * scales[i])
+                reach = min(room, WIDEST_KNOWN)
                 inside, outside = profile.bracket(
                     side, PLAUSIBLE_DROP, _FIRST_PROBE * errors[i], reach, _HOPELESS_DROP
                 )
                 self._raise_if_higher()
                 moved = abs(surface.position(profile.seen[inside].params) - summit.x)
-                is_open |= moved >= WIDEST_KNOWN * scales
+                is_open |= moved >= WIDEST_KNOWN
                 is_open[i] |= outside is None
         return is_open

@@ -17,6 +17,7 @@ from cgene.solvers._uniformization.native import FULL_BUDGET
 # A trial may take this many times the work of the costliest good point, and at least 50 ms. Rates
 # that cost more put the counts far outside a narrow law.
 _DEAREST_TRIAL, _LEAST_BUDGET = 20, 5e7
+_UNIT_TRIALS = 10  # each may change a unit a hundredfold
 _SECONDS_WORTH_THREADS = 3e-3  # several times the cost of starting them
 
 
@@ -92,6 +93,24 @@ class Surface:
         x = points[int(np.argmax(self.values(points)))] if len(points) > 1 else points[0]
         summit = self.climb(x, is_decided, list(self.axes).index(name))
         return Optimum(self.params(summit.x), summit.value, "")
+
+    def telling_axis(self, name: str) -> Axis:
+        """A parameter's axis, with a unit that changes a cell's log-likelihood by about 1.
+
+        A guess such as 0 says nothing about the size of a parameter that has no log.
+        """
+        axis, start = self.axes[name], self.params(self.best)
+        if axis.unit is None or axis.low == axis.high:
+            return axis
+        (here,), unit, width = self.terms([self.best]), axis.unit, axis.high - axis.low
+        side = 1 if axis.high - start[name] >= start[name] - axis.low else -1
+        for _ in range(_UNIT_TRIALS):
+            there, _ = self._try(self.position(start | {name: start[name] + side * unit / 100}))
+            effect = 100 * math.sqrt(self.weights @ (there - here) ** 2 / self.weights.sum())
+            if 1 / 3 < effect < 3 or (effect < 1 and unit == width):
+                return axis._replace(unit=unit)
+            unit = min(unit / min(max(effect, 0.01), 100), width)
+        return axis
 
     def falls_short(self, summit: Summit, value: float) -> bool:
         """Whether a climb has settled too far below a value to reach it.

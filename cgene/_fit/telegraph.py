@@ -3,6 +3,7 @@
 import copy
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -14,7 +15,7 @@ from cgene._core.errors import LimitError
 from cgene._core.runner import run, run_one, until
 from cgene._core.stored import State
 from cgene._fit.counted import capture_strata
-from cgene._fit.native import MAX_COUNT
+from cgene._fit.native import MAX_COUNT, values_at
 from cgene._fit.problem import Axis, Effort, Optimum, Params, Problem, TestResult
 from cgene._fit.protocol import RATES, Protocol, Rows, interval_in
 from cgene._fit.snapshots import Snapshot
@@ -27,6 +28,8 @@ _RESAMPLES = 199  # p-values are then multiples of 0.005
 
 
 class TelegraphProblem(Problem, kind="telegraph fit"):
+    least_chains = 64
+
     def __init__(self, counts: Floats, protocol: Protocol) -> None:
         if (counts > MAX_COUNT).any():
             raise LimitError(f"counts may be at most {MAX_COUNT}, not {np.nanmax(counts):g}")
@@ -65,9 +68,18 @@ class TelegraphProblem(Problem, kind="telegraph fit"):
             )
         return best
 
-    def values(self, points: list[Params]) -> list[float]:
-        held = (np.array([[[point[name]] * 2 for name in RATES]]) for point in points)
-        return [_fit(self.counts, replace(self.protocol, bounds=x)).log_likelihood for x in held]
+    def evaluator(self, best: Params) -> Callable[[Floats], Floats]:
+        x = self.protocol
+        return lambda rows: values_at(
+            self.counts, x.capture, x.t, x.decay[0], x.copies, np.ascontiguousarray(rows)
+        )
+
+    def ridge(self, positions: Floats) -> Floats | float:
+        """The log of the share of time spent on, with which k_syn gives the mean count."""
+        if self.axes["k_syn"].low == self.axes["k_syn"].high:
+            return 0.0
+        rates = np.logaddexp(positions[..., 0], positions[..., 1])
+        return positions[..., 0] - np.logaddexp(rates, math.log(2 / min(self.protocol.t, 1e300)))
 
     def profile(self, name: str, starts: list[Params], threshold: float | None) -> Optimum:
         value, bounds = starts[0][name], self.protocol.bounds.copy()
@@ -82,7 +94,7 @@ class TelegraphProblem(Problem, kind="telegraph fit"):
         low, high = interval_in(numbers[0], name).tolist()
         return low, high
 
-    def quantities(self, params: Params) -> Params:
+    def quantities(self, params: dict[str, Any]) -> dict[str, Any]:
         size = params["k_syn"] / params["k_off"]
         return params | {"burst_size": size, "burst_frequency": params["k_on"]}
 

@@ -74,7 +74,7 @@ cdef c.cgene_status ask(void *data, double t, double *row) except c.CGENE_INTERR
 
 cdef tuple pieces_of(const inside *experiment):
     cdef size_t i, size = cgene_slot_count(experiment.states) * sizeof(double)
-    rows = [PyBytes_FromStringAndSize(NULL, size) for i in range(experiment.pieces)]
+    rows = [PyBytes_FromStringAndSize(NULL, size) for _ in range(experiment.pieces)]
     for i in range(experiment.pieces):
         cgene_kinetics_to_row(&experiment.piece[i].gene, <double *><char *>rows[i])
     return [experiment.piece[i].time for i in range(experiment.pieces)], rows

@@ -14,7 +14,8 @@ class Varying(Immutable):
     """Rates that are a function of time; accepted wherever a `Schedule` is, at finite times.
 
     Each call samples the function until polynomials reproduce every rate to 1e-9, and finds jumps
-    and kinks by itself. Distributions and moments are then within 1e-6, or warn.
+    and kinks by itself. Distributions and moments are then within 1e-6, or warn. The exception is
+    what a rate makes while it is below 1e-30 of its peak.
 
     Parameters
     ----------

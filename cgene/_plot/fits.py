@@ -28,6 +28,7 @@ class Densities(NamedTuple):
     edges: Floats
     seen: Floats
     fitted: Floats
+    band: Floats | None  # the low and high ends of what the posterior predicts
 
 
 class Caption(NamedTuple):
@@ -85,13 +86,18 @@ def _draw_curves(ax: "Axes | None", curves: list[Densities], style: dict[str, An
         ("mRNA count", "probability") if counts else ("measured protein", "probability density")
     )
     ax = labelled_axes(ax, *labels)
-    for label, _, edges, seen, fitted in curves:
+    for label, _, edges, seen, fitted, band in curves:
         options: dict[str, Any] = {
             "label": f"fit, {label}".rstrip(", ") if alone else label
         } | style
         (line,) = ax.plot((edges[1:] + edges[:-1]) / 2, fitted, **options)
         name = "data" if alone else None
         ax.stairs(seen, edges, fill=True, color=line.get_color(), alpha=0.25, label=name)
+        if band is not None:
+            name = "95% predicted" if alone else None
+            ax.stairs(
+                band[1], edges, baseline=band[0], fill=True, color="gray", alpha=0.3, label=name
+            )
     if not counts:
         return ax
     ax.locator_params(axis="x", integer=True)

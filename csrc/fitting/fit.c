@@ -88,20 +88,27 @@ static void find_intervals(cgene_likelihood *likelihood, const cgene_optimum *be
         }
 }
 
-static cgene_status fit_histogram(cgene_histogram *histogram, const cgene_cell_counts *row,
-                                  const cgene_fit_request *request, cgene_monitor *monitor,
-                                  cgene_fit_result *fit)
+/* The caller releases its scratch, which is null if there was no memory. */
+static cgene_likelihood likelihood_of(const cgene_histogram *histogram,
+                                      const cgene_fit_request *request, cgene_monitor *monitor)
 {
     cgene_likelihood likelihood = {histogram,
                                    request->t * request->mrna_decay,
                                    request->copies,
                                    monitor,
                                    cgene_allocate(histogram->top + 1, CGENE_SCRATCH_PER_COUNT),
-                                   .division = 1},
-                     preview;
+                                   .division = 1};
+    if (isfinite(likelihood.t)) cgene_radau_init(&likelihood.rule);
+    return likelihood;
+}
+
+static cgene_status fit_histogram(cgene_histogram *histogram, const cgene_cell_counts *row,
+                                  const cgene_fit_request *request, cgene_monitor *monitor,
+                                  cgene_fit_result *fit)
+{
+    cgene_likelihood likelihood = likelihood_of(histogram, request, monitor), preview;
     cgene_histogram thinned = {0};
     cgene_status status = likelihood.scratch ? CGENE_OK : CGENE_NO_MEMORY;
-    if (isfinite(likelihood.t)) cgene_radau_init(&likelihood.rule);
     if (!status && isfinite(likelihood.t) && histogram->top > 4 * PREVIEW_TOP) {
         status = cgene_histogram_thin(&thinned, histogram, PREVIEW_TOP / (double)histogram->top);
         preview = likelihood, preview.histogram = &thinned, likelihood.preview = &preview;
@@ -133,6 +140,38 @@ cgene_status cgene_fit_gene(const cgene_cell_counts *row, const cgene_fit_reques
     if (cgene_interrupted(monitor, reading, 0)) status = CGENE_INTERRUPTED;
     for (int i = 0; i < QUANTITIES; i++) fit->interval[i][0] = fit->interval[i][1] = NAN;
     if (!status && !histogram.flaw) status = fit_histogram(&histogram, row, request, monitor, fit);
+    cgene_histogram_free(&histogram);
+    return status;
+}
+
+/* For at most one point in each lane. */
+static void find_values(cgene_likelihood *likelihood, double log_unit, size_t count,
+                        const double *log_rates, double *values)
+{
+    double at[RATES][POINTS], found[POINTS];
+    for (size_t j = 0; j < POINTS; j++)
+        for (size_t i = 0; i < RATES; i++) at[i][j] = log_rates[j % count * RATES + i] - log_unit;
+    BEST_KERNEL(cgene_likelihood_at)(likelihood, 1, &at, &found);
+    memcpy(values, found, count * sizeof *values);
+    /* One point that is too costly must not take the others with it. */
+    for (size_t j = 0; count > 1 && isinf(found[0]) && j < count; j++)
+        find_values(likelihood, log_unit, 1, log_rates + j * RATES, values + j);
+}
+
+cgene_status cgene_fit_values(const cgene_cell_counts *row, const cgene_fit_request *request,
+                              size_t count, const double *log_rates, double *values,
+                              cgene_monitor *monitor)
+{
+    cgene_histogram histogram;
+    cgene_status status = cgene_histogram_init(&histogram, row, &request->capture, 1);
+    cgene_likelihood likelihood = likelihood_of(&histogram, request, monitor);
+    if (!status && !likelihood.scratch) status = CGENE_NO_MEMORY;
+    for (size_t i = 0; !status && i < count; i += POINTS) {
+        find_values(&likelihood, log(request->mrna_decay), count - i < POINTS ? count - i : POINTS,
+                    log_rates + i * RATES, values + i);
+        if (likelihood.status == CGENE_INTERRUPTED) status = CGENE_INTERRUPTED;
+    }
+    cgene_release(likelihood.scratch);
     cgene_histogram_free(&histogram);
     return status;
 }

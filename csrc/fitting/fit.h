@@ -41,4 +41,10 @@ typedef struct cgene_fit_result {
 cgene_status cgene_fit_gene(const cgene_cell_counts *row, const cgene_fit_request *request,
                             cgene_monitor *monitor, cgene_fit_result *fit);
 
+/* The log-likelihood at `count` sets of the rates' logs, in the request's unit; minus infinity
+ * where that is too costly. The row has no flaw. */
+cgene_status cgene_fit_values(const cgene_cell_counts *row, const cgene_fit_request *request,
+                              size_t count, const double *log_rates, double *values,
+                              cgene_monitor *monitor);
+
 #endif

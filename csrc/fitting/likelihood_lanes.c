@@ -7,8 +7,8 @@ _Static_assert((int)POINTS == (int)LANES, "one point in each lane");
 /* Limits on one pass. That of the ages is lower, as an attempt that fails is wasted. */
 #define MAX_SERIES_NANOSECONDS 8e8
 #define MAX_AGES_NANOSECONDS 5e7
-/* How closely two solutions by ages must agree during a search. The finer is then within about 3e-7,
- * and the coarser is used if it is that close itself. */
+/* How closely two solutions by ages must agree during a search. The finer is then within about
+ * 3e-7, and the coarser is used if it is that close itself. */
 #define AGES_TOLERANCE 1e-4
 #define REPORTED_TOLERANCE 1e-8 /* for a single pass, whose value is reported */
 /* The product of two numbers that are within this power of two of 1 is a normal double. */

@@ -9,8 +9,9 @@
 
 enum { DEGREE = TREND_TERMS - 1, PROBES = 5 };
 enum { FIRST_PANELS = 4, FIRST_HALVINGS = 16 };
-static const double MAX_SAMPLED_RATES =
-    1e7; /* about a second of a Python function, and 80 MB of genes */
+/* The calls for one tolerance take a second or two in Python, and fewer are allowed of large genes.
+ */
+static const double MAX_SAMPLED_RATES = 1e7;
 static const double MAX_CALLS = 2e5;
 /* Relative errors of a rate. A log-probability's error is this times the count's distance from the
  * mean, so the first allows for a thousand, and the second for ten. */
@@ -18,6 +19,10 @@ static const double RATE_TOLERANCE = 1e-9, ROUGH_RATES = 1e-7;
 static const double LOOSENING = 100, LOOSEST = 1e-3; /* of the tolerance, after too many calls */
 /* A rate that leads to fewer events than this in a panel needs only absolute accuracy there. */
 static const double FEW_EVENTS = 0.1;
+/* But a rate that fades keeps its relative accuracy down to this share of its peak, in panels wider
+ * than the finest. Narrower ones would chase the rounding of a rate that touches zero. */
+static const double FAINTEST = 1e-30, FINEST_PANEL = 1e-3;
+static const double WIDEST_SLIVER = 1e-6; /* of its panel; evenly spaced probes can miss a period */
 
 typedef struct follower {
     cgene_experiment *experiment;
@@ -25,6 +30,8 @@ typedef struct follower {
     cgene_monitor *monitor;
     size_t slots;
     double span, tolerance, calls_left;
+    double widest, widest_kept,
+        widest_safe; /* of a panel: allowed, so far, and for the pulses seen */
     double cosine[2 * DEGREE];
     double *sample;  /* a row of rates for each point, and then for each probe */
     double *largest; /* of each rate so far */
@@ -67,7 +74,10 @@ static double few_events(const follower *self, size_t slot)
 /* Interpolates one rate. Returns its error over what is allowed. */
 static double interpolate(const follower *self, size_t slot, double width, cgene_trend *trend)
 {
-    double weight = 0, floor = few_events(self, slot) / width;
+    double weight = 0, floor = few_events(self, slot) / width, top = 0;
+    for (int j = 0; j <= DEGREE; j++) top = fmax(top, row_of(self, j)[slot]);
+    if (width > FINEST_PANEL * self->span)
+        floor = fmin(floor, fmax(1e-3 * top, FAINTEST * self->largest[slot]));
     *trend = (cgene_trend){.slot = slot};
     for (int j = 0; j <= DEGREE; j++) {
         double rate = row_of(self, j)[slot], share = (j % DEGREE ? 2. : 1.) / DEGREE;
@@ -107,6 +117,7 @@ static cgene_status add_panel(follower *self, double end)
     cgene_experiment *experiment = self->experiment;
     cgene_kinetics gene = cgene_kinetics_of_row(experiment->states, self->mean);
     cgene_piece *latest = experiment->piece + experiment->pieces - 1;
+    self->widest_kept = fmax(self->widest_kept, end - latest->time);
     bool joins = latest > experiment->piece && !self->trends && !latest[-1].trends &&
                  cgene_kinetics_equal(&latest[-1].gene, &gene);
     if (cgene_experiment_set_kinetics(experiment, &gene)) return experiment->flaw;
@@ -132,6 +143,7 @@ static cgene_status find_kink(follower *self, double *low, double *high)
            rates[PROBES] = {self->sample[slot], 0, row_of(self, DEGREE / 2)[slot], 0,
                             row_of(self, DEGREE)[slot]};
     double before = INFINITY, negligible = self->tolerance * few_events(self, slot);
+    double narrow = WIDEST_SLIVER * (*high - *low);
     for (int smooth = 0; smooth < 3;) {
         double quarter = (*high - *low) / 4, kept[3];
         if (quarter <= 2 * DBL_EPSILON * *high) return CGENE_OK;
@@ -149,7 +161,7 @@ static cgene_status find_kink(follower *self, double *low, double *high)
         *high -= (2 - sharpest) * quarter, *low += sharpest * quarter, before = now;
         memcpy(kept, rates + sharpest, sizeof kept);
         double change = fabs(kept[1] - kept[0]) + fabs(kept[2] - kept[1]);
-        if (!smooth && change * quarter < negligible) return CGENE_OK;
+        if (!smooth && quarter < narrow && change * quarter < negligible) return CGENE_OK;
         rates[0] = kept[0], rates[2] = kept[1], rates[4] = kept[2];
     }
     *low = *high = middle;
@@ -186,6 +198,21 @@ static outlier find_outlier(const follower *self, double low, double high, const
     return found;
 }
 
+/* Whether one sample stands far out from both its neighbours, so that its like could be missed. */
+static bool meets_brief_pulse(const follower *self)
+{
+    double least = INFINITY, most = 0, height = 0;
+    for (int j = 0; j <= DEGREE; j++) {
+        double rate = row_of(self, j)[self->worst];
+        least = fmin(least, rate), most = fmax(most, rate);
+        if (j % DEGREE == 0) continue;
+        double before = rate - row_of(self, j - 1)[self->worst],
+               after = rate - row_of(self, j + 1)[self->worst];
+        if (before * after > 0) height = fmax(height, fmin(fabs(before), fabs(after)));
+    }
+    return height > (most - least) / 2 && height > LOOSEST * most;
+}
+
 /* The time of an outlier inside the panel that its fit misses, or 0. */
 static double unexplained(const follower *self, double low, double high, const outlier *seen)
 {
@@ -206,6 +233,10 @@ static cgene_status follow_panel(follower *self, double low, double high, const 
     if (high - low <= 64 * DBL_EPSILON * fmax(high, 1e-6 * self->span))
         return add_sliver(self, low, high);
     cgene_status status = CGENE_OK;
+    if (high - low > self->widest) {
+        status = follow_panel(self, low, (low + high) / 2, seen);
+        return status ? status : follow_panel(self, (low + high) / 2, high, seen);
+    }
     for (int j = 0; !status && j <= DEGREE; j++)
         status = take_sample(self, time_of(self, low, high, j), j);
     if (status) return status;
@@ -214,6 +245,8 @@ static cgene_status follow_panel(follower *self, double low, double high, const 
     if (fit_panel(self, high - low) <= 1) {
         if (!(left = right = unexplained(self, low, high, seen))) return add_panel(self, high);
     } else {
+        if (meets_brief_pulse(self))
+            self->widest_safe = fmin(self->widest_safe, 0.6 * (high - low));
         latest = find_outlier(self, low, high, seen), seen = &latest;
         status = find_kink(self, &left, &right);
     }
@@ -248,23 +281,37 @@ static cgene_status follow_all(follower *self, double from)
     return status ? status : cgene_experiment_set_kinetics(self->experiment, &last);
 }
 
+/* Where there is one brief pulse there may be more, so all the time is then sampled as closely. */
+static cgene_status follow_pulses(follower *self, size_t pieces, double from)
+{
+    for (;;) {
+        self->widest_kept = 0, self->widest_safe = self->widest;
+        cgene_status status = follow_all(self, from);
+        double safe = fmax(self->widest_safe, FINEST_PANEL * self->span);
+        if (status || self->widest_kept <= safe) return status;
+        self->widest = safe;
+        cgene_experiment_drop_pieces(self->experiment, pieces, from);
+    }
+}
+
 static cgene_status follow_closely(follower *self)
 {
     cgene_experiment *experiment = self->experiment;
     size_t pieces = experiment->pieces;
     double from = experiment->piece[pieces - 1].time;
-    self->span = self->function->until - from;
+    self->widest = self->span = self->function->until - from;
     for (int k = 0; k < 2 * DEGREE; k++)
         self->cosine[k] = sin(acos(-1) * (DEGREE / 2 - k) / DEGREE);
     for (self->tolerance = RATE_TOLERANCE; self->tolerance < 2 * LOOSEST;
          self->tolerance *= LOOSENING) {
         self->calls_left = fmin(MAX_CALLS, fmax(2000, MAX_SAMPLED_RATES / (double)self->slots)) +
                            40. * (double)self->function->break_count;
-        cgene_status status = follow_all(self, from);
+        cgene_status status = follow_pulses(self, pieces, from);
         if (!status && self->tolerance > 2 * ROUGH_RATES)
             return cgene_refuse(self->monitor, CGENE_INACCURATE,
-                                "the rates are a rough function of time, and were followed only to "
-                                "about %.0e of their size; give any jumps and kinks as breaks",
+                                "the rates are a rough function of time, or rise and fall "
+                                "thousands of times, and were followed only to about %.0e of their "
+                                "size; give any jumps and kinks as breaks",
                                 self->tolerance);
         if (self->calls_left >= 0) return status;
         cgene_experiment_drop_pieces(experiment, pieces, from);

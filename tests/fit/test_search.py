@@ -100,6 +100,8 @@ def test_seconds_give_the_best_so_far():
     assert result.status.startswith("the time ran out")
     assert result.log_likelihood == pytest.approx(cgene.log_likelihood(COUNTS, result.model))
     assert result.log_likelihood >= cgene.log_likelihood(COUNTS, constitutive(1e-3))
+    with pytest.warns(UserWarning, match="ran out of time"):
+        _ = result.standard_errors
     narrow = np.random.default_rng(0).poisson(3000, 50)
     result = cgene.fit(narrow, t=1, seconds=1.5)
     assert result.status.startswith("the time ran out") and math.isfinite(result.log_likelihood)
@@ -142,3 +144,21 @@ def test_standard_errors_are_the_spread_of_fits():
 def test_bad_effort_is_refused(option):
     with pytest.raises(ValueError, match=next(iter(option))):
         cgene.fit(COUNTS, **option)
+
+
+@pytest.mark.parametrize("size", [1e-5, 1, 1e7])
+@pytest.mark.parametrize("guess", [0, -1e-9])
+def test_a_guess_near_zero_does_not_set_the_scale(size, guess):
+    def model(extra):
+        return cgene.Gene([[0]], [extra + 2 * size], mrna_decay=size)
+
+    result, mean = cgene.fit(COUNTS, model=model, guess={"extra": guess}), COUNTS.mean()
+    assert result.status == "ok" and result.params["extra"] / size == pytest.approx(
+        mean - 2, rel=1e-3
+    )
+    assert result.standard_errors["extra"] / size == pytest.approx(math.sqrt(mean / 300), rel=1e-2)
+
+
+def test_no_default_bound_of_another_parameter_sets_an_end():
+    result = cgene.fit(COUNTS, model=lambda a, b: constitutive(a * b), guess={"a": 1, "b": 1})
+    assert result.interval("a") == (0, math.inf)

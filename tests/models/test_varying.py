@@ -192,3 +192,31 @@ def test_bad_input_is_named(gene_at, t, error, words):
     for call in cgene.mrna_distribution, cgene.protein_distribution, cgene.moments, cgene.simulate:
         with pytest.raises(error, match=words):
             call(cgene.Varying(gene_at), t)
+
+
+@pytest.mark.parametrize("days", [8, 16, 64])
+@pytest.mark.parametrize(
+    "shape", [lambda x: 1 + x, abs, lambda x: max(0, x)], ids=["sine", "abs", "half"]
+)
+def test_a_periodic_rate_is_followed_at_round_times(shape, days):
+    def rate(t):
+        return 10 * shape(math.sin(math.pi * t / 12))
+
+    day = quad(lambda s: rate(s) * math.exp((s - 24) / 5), 0, 24, points=[12], epsrel=1e-12)[0]
+    law = cgene.mrna_distribution(
+        cgene.Varying(lambda t: cgene.Gene([[0]], [rate(t)], 0.2)), 24 * days
+    )
+    assert law.mean() == pytest.approx(day / -math.expm1(-4.8), rel=1e-7)
+
+
+@pytest.mark.parametrize("days", [7, 10, 30])
+def test_a_train_of_brief_pulses_is_found_whole(days):
+    model = cgene.Varying(lambda t: cgene.Gene([[0]], [1.0 * (3 < t % 24 < 4)], mrna_decay=0))
+    assert cgene.mrna_distribution(model, 24 * days).mean() == pytest.approx(days)
+
+
+def test_a_faded_rate_keeps_its_relative_accuracy():
+    model = cgene.Varying(lambda t: cgene.Gene([[0]], [100 * math.exp(-t * t)], mrna_decay=20))
+    mean = quad(lambda s: 100 * math.exp(-s * s - 20 * (7 - s)), 0, 7, epsabs=0, epsrel=1e-12)[0]
+    assert cgene.log_likelihood({7: [1]}, model) == pytest.approx(math.log(mean), abs=1e-6)
+    assert cgene.moments(model, 7).mrna_mean == pytest.approx(mean, rel=1e-6, abs=0)
