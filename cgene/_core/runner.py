@@ -46,7 +46,8 @@ def checkpoint(done: float) -> None:
 @contextlib.contextmanager
 def until(deadline: float) -> Iterator[None]:
     """Make this thread's checkpoints raise OutOfTime after a time on `time.monotonic`."""
-    before, _this_thread.deadline = getattr(_this_thread, "deadline", math.inf), deadline
+    before = getattr(_this_thread, "deadline", math.inf)
+    _this_thread.deadline = min(before, deadline)
     try:
         yield
     finally:

@@ -1,5 +1,6 @@
 """Runs emcee on a fit's likelihood until the chains have mixed."""
 
+import contextlib
 import math
 import time
 from collections.abc import Callable, Mapping
@@ -121,9 +122,20 @@ def sample(target: Target, draws: int, deadline: float, seed: Any) -> Posterior:
     moves = [
         (emcee.moves.DEMove(gamma0=x), share) for x, share in ((None, 0.7), (0.3, 0.2), (1.0, 0.1))
     ]
-    sampler = emcee.EnsembleSampler(chains, size, target, moves=moves, vectorize=True)
+    errors: list[BaseException] = []
+
+    def log_posterior(points: Floats) -> Floats:
+        """emcee prints whatever is raised inside it, so that waits until the step has ended."""
+        try:
+            return np.full(len(points), -math.inf) if errors else target(points)
+        except (Exception, KeyboardInterrupt) as error:
+            errors.append(error)
+            return log_posterior(points)
+
+    sampler = emcee.EnsembleSampler(chains, size, log_posterior, moves=moves, vectorize=True)
     stream = np.random.RandomState(generator.integers(2**32)).get_state()
-    first = emcee.State(target.first_points(chains, generator), random_state=stream)
+    points = target.first_points(chains, generator)
+    first = emcee.State(points, target(points), random_state=stream)
     most = _MOST_STEPS + _MOST_STEPS_A_DRAW * draws // chains
     states = sampler.sample(first, iterations=most, store=False, skip_initial_state_check=True)
 
@@ -132,13 +144,15 @@ def sample(target: Target, draws: int, deadline: float, seed: Any) -> Posterior:
         return kept, _mixing(kept, draws, emcee.autocorr.integrated_time)
 
     def run() -> tuple[Floats, Mixing]:
-        points, check, expected = [], float(_FIRST_CHECK), 5.0 * _FIRST_CHECK
-        for state in states:
-            points.append(state.coords.copy())
-            runner.checkpoint(len(points) / max(expected, check))
-            if time.monotonic() > deadline:
-                break
-            if len(points) >= check:
+        points, check, expected = [first.coords.copy()], float(_FIRST_CHECK), 5.0 * _FIRST_CHECK
+        with runner.until(deadline), contextlib.suppress(runner.OutOfTime):
+            for state in states:
+                if errors:
+                    raise errors[0]
+                points.append(state.coords.copy())
+                runner.checkpoint(len(points) / max(expected, check))
+                if len(points) < check:
+                    continue
                 kept, mixing = assess(points)
                 if mixing.is_enough:
                     return kept, mixing

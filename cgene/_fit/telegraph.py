@@ -70,9 +70,16 @@ class TelegraphProblem(Problem, kind="telegraph fit"):
 
     def evaluator(self, best: Params) -> Callable[[Floats], Floats]:
         x = self.protocol
-        return lambda rows: values_at(
-            self.counts, x.capture, x.t, x.decay[0], x.copies, np.ascontiguousarray(rows)
-        )
+
+        def evaluate(rows: Floats) -> Floats:
+            # Four rows are solved together at the cost of the dearest, so like ones go together.
+            order, values = np.argsort(rows[:, 1]), np.empty(len(rows))
+            values[order] = values_at(
+                self.counts, x.capture, x.t, x.decay[0], x.copies, rows[order]
+            )
+            return values
+
+        return evaluate
 
     def ridge(self, positions: Floats) -> Floats | float:
         """The log of the share of time spent on, with which k_syn gives the mean count."""

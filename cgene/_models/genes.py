@@ -98,8 +98,11 @@ class Gene(Immutable):
         if self.states == 1:
             births = self.transcription * checks.real("n", n)
             return Gene(self.switching, births, **self._shared_arguments())
-        states, targets, sources, alleles = _copying(self.states, n)
-        rates = np.bincount(targets, np.frombuffer(self._packed)[sources] * alleles)
+        groups, targets, sources, alleles = _copying(self.states, n)
+        states, single = len(groups), np.frombuffer(self._packed)
+        rates = np.zeros(len(RATE_NAMES) + states * (states + 1))
+        rates[targets] = single[sources] * alleles
+        rates[-states:] = single[-self.states :][groups].sum(axis=1)
         if rates.max() == math.inf:
             raise ValueError(f"the rates of {n} copies are too large for floating-point numbers")
         return unchecked_gene(states, rates.tobytes())
@@ -226,15 +229,14 @@ def _checked(switching: ArrayLike, transcription: ArrayLike, rates: tuple[float,
 
 
 @functools.lru_cache(maxsize=16)
-def _copying(states: int, copies: int) -> tuple[int, Integers, Integers, Floats]:
-    """The states of so many alleles, and their packed rates as multiples of one allele's."""
+def _copying(states: int, copies: int) -> tuple[Integers, Integers, Integers, Floats]:
+    """The alleles' states in each joint state, and the packed rates as multiples of an allele's."""
     size, shared = math.comb(copies + states - 1, states - 1), len(RATE_NAMES)
     _check_states(size)
     groups = itertools.combinations_with_replacement(range(states), copies)
     index = {group: i for i, group in enumerate(groups)}
     terms = [(slot, slot, 1) for slot in range(shared)]
     for group, i in index.items():
-        terms += [(shared + size**2 + i, shared + states**2 + state, 1) for state in group]
         for old, alleles in Counter(group).items():
             others = list(group)
             others.remove(old)
@@ -242,7 +244,7 @@ def _copying(states: int, copies: int) -> tuple[int, Integers, Integers, Floats]
                 j = index[tuple(sorted([*others, new]))]
                 terms.append((shared + i * size + j, shared + old * states + new, alleles))
     targets, sources, multiples = np.transpose(terms)
-    return size, targets, sources, multiples.astype(float)
+    return np.array(list(index)), targets, sources, multiples.astype(float)
 
 
 def _check_states(states: int) -> None:

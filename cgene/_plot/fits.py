@@ -17,6 +17,7 @@ PANELS_ACROSS = 4
 # The axis is logarithmic if the first bar is this many times the highest or the median of the rest.
 _OVER_HIGHEST, _OVER_TYPICAL = 6, 50
 _LEGEND_WIDTH = 34  # characters
+_ROOMY_INCHES = 4.5
 _CHARACTERS_AN_INCH = 12
 
 
@@ -55,8 +56,10 @@ def draw_fit(
 ) -> "Axes":
     """The curves, which are all of counts or all of levels, on one pair of axes."""
     ax = _draw_curves(ax, curves, style)
-    if caption and ax.get_yscale() == "log":  # the bars then fill the corner that the legend needs
-        ax.set_xlim(right=2 * max(curve.edges[-1] for curve in curves))
+    if caption and curves[0].counts and ax.bbox.width < _ROOMY_INCHES * ax.figure.dpi:
+        # The legend needs a free corner, and on a log axis the bars fill more of it.
+        stretch = 2 if ax.get_yscale() == "log" else 1.5
+        ax.set_xlim(right=stretch * max(curve.edges[-1] for curve in curves))
     title = caption and caption.wrapped(_LEGEND_WIDTH)
     ax.legend(
         frameon=False, title=title, title_fontsize="small", fontsize="small", alignment="left"

@@ -31,7 +31,9 @@ static void settle_value(cgene_likelihood *likelihood, cgene_point *point)
     double at[RATES][POINTS], values[POINTS];
     for (int i = 0; i < RATES; i++)
         for (int j = 0; j < POINTS; j++) at[i][j] = point->log_rate[i];
+    likelihood->settling = true;
     BEST_KERNEL(cgene_likelihood_at)(likelihood, 1, &at, &values);
+    likelihood->settling = false;
     if (isfinite(values[0])) point->value = values[0];
 }
 
@@ -49,6 +51,7 @@ static cgene_status search_and_refine(cgene_likelihood *likelihood, cgene_histog
         cgene_histogram_free(histogram);
         cgene_status status = cgene_histogram_init(histogram, row, &request->capture, refinement);
         if (status) return status;
+        likelihood->remembers = false;
         settle_value(likelihood, &best->point);
         if (fabs(best->point.value - coarse) <= CAPTURE_TOLERANCE * (double)histogram->cells)
             return CGENE_OK;

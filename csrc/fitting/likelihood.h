@@ -21,7 +21,12 @@ typedef struct cgene_likelihood {
     double division;     /* with which the method of ages begins; it follows the search */
     cgene_radau rule;    /* only for a finite time */
     struct cgene_likelihood
-        *preview; /* a cheaper one of the same cells with fewer molecules, or null */
+        *preview;  /* a cheaper one of the same cells with fewer molecules, or null */
+    bool settling; /* whether the value is to be reported, and so needs more digits */
+    /* A climb often begins where another ended, so the slopes keep their latest point and values.
+     */
+    bool remembers;
+    double latest[RATES], around[MAX_PASSES][POINTS];
 } cgene_likelihood;
 
 #define CGENE_SCRATCH_PER_COUNT (10 * POINTS * sizeof(double))

@@ -10,7 +10,7 @@ _Static_assert((int)POINTS == (int)LANES, "one point in each lane");
 /* How closely two solutions by ages must agree during a search. The finer is then within about
  * 3e-7, and the coarser is used if it is that close itself. */
 #define AGES_TOLERANCE 1e-4
-#define REPORTED_TOLERANCE 1e-8 /* for a single pass, whose value is reported */
+#define REPORTED_TOLERANCE 1e-8
 /* The product of two numbers that are within this power of two of 1 is a normal double. */
 #define PLAIN_TWOS 500
 
@@ -87,7 +87,7 @@ static cgene_status try_ages(cgene_likelihood *likelihood, cgene_pmf *pmf, size_
     double series = KERNEL(cgene_series_cost)(pmf, t);
     double most = fmin(series, MAX_AGES_NANOSECONDS) / cost * (double)passes / (double)(passes + 1);
     double first = likelihood->division,
-           tolerance = passes > 1 ? AGES_TOLERANCE : REPORTED_TOLERANCE;
+           tolerance = likelihood->settling ? REPORTED_TOLERANCE : AGES_TOLERANCE;
     wide_lanes *coarse = pmf->table + pmf->top + 1, *scratch = coarse + pmf->top + 1;
     *division = 0;
     if (cgene_next_division(first, 0) > most) first = 1;

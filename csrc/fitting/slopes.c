@@ -42,8 +42,7 @@ void cgene_slopes_at(cgene_likelihood *likelihood, cgene_point *point, cgene_slo
     *slopes = (cgene_slopes){0};
     /* The peak narrows as 1 / sqrt(count), so the step keeps a relative error of about 4e-6. */
     double h = 2e-3 / sqrt(1 + (double)likelihood->histogram->top / 100), tilt[RATES] = {0};
-    double(*bend)[RATES] = slopes->bend, at[MAX_PASSES][RATES][POINTS], values[MAX_PASSES][POINTS],
-    f[STENCIL];
+    double(*bend)[RATES] = slopes->bend, at[MAX_PASSES][RATES][POINTS], f[STENCIL];
     find_ridge(likelihood->t, point->log_rate, tilt, bend);
     for (int i = 0; i < STENCIL; i++) {
         const double *offset = OFFSETS[i];
@@ -54,8 +53,12 @@ void cgene_slopes_at(cgene_likelihood *likelihood, cgene_point *point, cgene_slo
         at[i / POINTS][K_OFF][i % POINTS] = point->log_rate[K_OFF] + off;
         at[i / POINTS][K_SYN][i % POINTS] = point->log_rate[K_SYN] + (h * offset[K_SYN] - share);
     }
-    BEST_KERNEL(cgene_likelihood_at)(likelihood, MAX_PASSES, at, values);
-    memcpy(f, values, sizeof f);
+    if (!likelihood->remembers ||
+        memcmp(likelihood->latest, point->log_rate, sizeof point->log_rate))
+        BEST_KERNEL(cgene_likelihood_at)(likelihood, MAX_PASSES, at, likelihood->around);
+    memcpy(likelihood->latest, point->log_rate, sizeof point->log_rate),
+        likelihood->remembers = true;
+    memcpy(f, likelihood->around, sizeof f);
     point->value = isfinite(f[0]) ? f[0] : -INFINITY;
     if (isinf(point->value)) return;
     double gradient[RATES], hessian[RATES][RATES];

@@ -13,6 +13,9 @@ static const double QUICK_NANOSECONDS = 2e5; /* doubling takes longer than this 
 static const double AGES_TOLERANCE = 1e-9, TREND_TOLERANCE = 1e-6;
 /* The method of ages may spend this share of what the other methods would take. */
 static const double AGES_SHARE = 0.5;
+/* The least cost of the ages in a Poisson tail, for each state and squared count: a step of 7 ns
+ * for every four counts, in three solutions. */
+static const double TAIL_NANOSECONDS = 5;
 
 /* How far the molecules that the promoter makes reach at any time. */
 typedef struct reach {
@@ -146,8 +149,8 @@ static cgene_status run_ages(const cgene_mrna_problem *problem, double cutoff, d
 }
 
 /* Runs the cheapest method, and says which that was. */
-static cgene_status run(const cgene_mrna_problem *problem, double cutoff, route *taken,
-                        cgene_mrna_law *laws, cgene_monitor *monitor)
+static cgene_status run(const cgene_mrna_problem *problem, double cutoff, double top_mean,
+                        route *taken, cgene_mrna_law *laws, cgene_monitor *monitor)
 {
     free_tables(problem, laws);
     *taken = BY_WIDE_NUMBERS;
@@ -157,7 +160,11 @@ static cgene_status run(const cgene_mrna_problem *problem, double cutoff, route 
                    : CGENE_LIMIT;
     double cost = exact_cost(problem, cutoff, taken),
            limit = MAX_NANOSECONDS / (double)(1 + problem->others);
-    if (problem->method == ANY_METHOD && cost > QUICK_NANOSECONDS) {
+    /* Counts past the top mean are in a Poisson tail, where the ages need a step for every few. */
+    double states = (double)problem->experiment->states,
+           counts = problem->wanted ? (double)problem->wanted : cutoff;
+    double least = counts > top_mean ? TAIL_NANOSECONDS * states * counts * counts : 0;
+    if (problem->method == ANY_METHOD && (cost > fmax(least, QUICK_NANOSECONDS) || isinf(cost))) {
         /* Unless there is no other method, a limit must be reported within a second or two. */
         double budget = cgene_has_trends(problem->experiment) ? limit
                         : cost > limit                        ? limit / 60
@@ -208,7 +215,7 @@ static cgene_status solve(cgene_mrna_problem *problem, cgene_mrna_law *laws, cge
     for (;;) {
         route taken;
         bool spared = true;
-        status = run(problem, cutoff, &taken, laws, monitor);
+        status = run(problem, cutoff, made.top_mean, &taken, laws, monitor);
         if (status && status != CGENE_INACCURATE) return status;
         if (taken != BY_AGES && problem->method == ANY_METHOD)
             problem->method = WITHOUT_SUBTRACTION;

@@ -1,5 +1,5 @@
 /* Each step becomes two pieces, in which a rate is its mean less and plus a third of its change.
- * That is the commutator-free Magnus method of Blanes and Moan (2006): fourth order, or second
+ * That is the commutator-free Magnus method: fourth order, or second
  * where switching is fast beside a step. Steps are shortened until halving them no longer moves the
  * moments. */
 #include "varying/steps.h"

@@ -102,10 +102,14 @@ def test_a_prior_may_rule_out_the_fit():
     assert 2 < posterior.interval("k_on")[0] < posterior.interval("k_on")[1] < 2.5
 
 
-def test_it_stops_on_time_with_a_warning_or_at_ctrl_c():
+def test_it_stops_on_time_with_a_warning_or_at_ctrl_c(capsys):
     with pytest.warns(cgene.AccuracyWarning, match="not mixed, as the time ran out"):
         assert HELD.posterior(10**7, seed=1, seconds=0.05).samples["k_on"].size
     assert_ctrl_c_stops(lambda: HELD.posterior(10**7))
+    general = cgene.fit([2, 5], model=constitutive, guess={"rate": 1})
+    with pytest.warns(cgene.AccuracyWarning, match="time ran out"):
+        general.posterior(10**4, seed=1, seconds=0.1)
+    assert capsys.readouterr() == ("", "")
 
 
 @pytest.mark.parametrize(
