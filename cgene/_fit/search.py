@@ -17,13 +17,13 @@ from cgene._fit.surface import Surface
 _SCATTER = math.log(10)  # of the further starts about the guess
 _NUDGE = 0.01
 _REAL_GAIN = 0.01  # a point this much higher shows that the summit is no maximum
+_RIDGE_STEP = 0.15  # in standard errors; it gains that much if the summit is as far from the peak
 _MAX_ROUNDS = 8  # of climbing on from such a point
 # A parameter with a smaller standard error is bounded without a look at its profile, which would
 # have to level off from a drop of 20 at a factor of e.
 _PLAINLY_BOUNDED = 0.15
-_FLATTEST = (
-    1e-3  # a standard error of 30, so that an open ridge does not leak into bounded parameters
-)
+# A standard error of 30, so that an open ridge does not leak into the bounded parameters.
+_FLATTEST = 1e-3
 _FIRST_PROBE = 5  # standard errors, at which a quadratic profile has dropped by 12.5
 _HOPELESS_DROP = 8  # below the interval, where a probe stops looking for a second rise
 
@@ -101,6 +101,7 @@ class _Search:
         for _ in range(_MAX_ROUNDS):
             try:
                 obstacle = self._look_around()
+                self._look_along_ridges()
                 is_open, converged = self._find_open(), not obstacle
                 break
             except _Higher:
@@ -134,6 +135,19 @@ class _Search:
             moves = [x for x, y in zip(moves, values, strict=True) if y > summit.value - _REAL_GAIN]
             distance = max(2 * distance, 1)
         return obstacle
+
+    def _look_along_ridges(self) -> None:
+        """A climb that ended with a gain still promised may have stalled on a narrow ridge."""
+        surface, summit, free = self.surface, self.summit, self.free
+        if summit.gain < _REAL_GAIN:
+            return
+        values, vectors = np.linalg.eigh(summit.information[np.ix_(free, free)])
+        moves = np.zeros((len(values), len(free)))
+        moves[:, free] = (vectors * _RIDGE_STEP / np.sqrt(np.maximum(values, 1))).T
+        surface.values(
+            list(np.clip(summit.x + np.vstack([moves, -moves]), surface.low, surface.high))
+        )
+        self._raise_if_higher()
 
     def _find_open(self) -> NDArray[np.bool_]:
         surface, summit, free = self.surface, self.summit, self.free

@@ -92,7 +92,7 @@ static double find_crossing(const walk *self, cgene_point *inside, cgene_point *
         last_side = side;
     }
     *inside = point;
-    return place;
+    return isinf(outside->value) ? INFINITY : place; /* too costly to follow, so not known to end */
 }
 
 /* Bursts that are far larger than any count change the likelihood only as the log of their log, so

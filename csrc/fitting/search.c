@@ -122,6 +122,10 @@ static void climb_from_every_limit(search *s)
     cgene_point bursts = climb_face(s, K_OFF, high[K_OFF], fastest);
     cgene_point frozen = climb_face(s, K_OFF, low[K_OFF], exp(low[K_OFF]));
     climb_in(s, box, matching_mean(s, box, 1 / s->window + 30 * s->lag, 3 * slow));
+    /* After an off start, a gene that turns on a little late can peak beside the Poisson plateau.
+     */
+    if (s->lag > 0 && exp(s->best.point.log_rate[K_ON]) > 5 * s->lag)
+        climb_in(s, box, matching_mean(s, box, 2 * s->lag, slow));
     if (is_plausible(s, bursts.value)) climb_face(s, K_ON, high[K_ON], fastest);
     if (on_bound(box, &frozen, K_ON) || s->best.point.log_rate[K_ON] < low[K_ON] + 3)
         climb_face(s, K_ON, low[K_ON], fmin(slow, exp(s->best.point.log_rate[K_OFF])));

@@ -207,3 +207,9 @@ def test_fit_needs_no_optional_package():
         "r = cgene.fit([0, 0, 1, 9, 20, None]); r.interval('k_on'); r.goodness_of_fit()"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_peak_beside_the_poisson_plateau_is_found():
+    counts = np.repeat(range(7), [5, 7, 9, 10, 19, 3, 7])
+    late = cgene.log_likelihood({0.3137: counts}, cgene.Telegraph(14.87, 0.001, 14.42))
+    assert cgene.fit(counts, t=0.3137).log_likelihood > late - 1e-4
