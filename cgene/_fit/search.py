@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from cgene._core import runner
 from cgene._core.checks import Floats
 from cgene._fit.climb import Summit
-from cgene._fit.problem import Optimum
+from cgene._fit.problem import Optimum, Params
 from cgene._fit.profiles import WIDEST_KNOWN, Profile
 from cgene._fit.protocol import PLAUSIBLE_DROP
 from cgene._fit.status import OUT_OF_TIME, describe, in_words
@@ -61,6 +61,7 @@ class _Search:
 
     def __init__(self, surface: Surface, starts: list[Floats]) -> None:
         self.surface, self.starts, self.steps = surface, starts, 0
+        self.axes = surface.axes
         self.names, self.free = list(surface.axes), surface.low < surface.high
 
     def take_stage(self, stage: int) -> Optimum | None:
@@ -115,6 +116,11 @@ class _Search:
         unknown = tuple(np.array(self.names)[is_open | (sides != 0)].tolist())
         return Optimum(surface.params(x), self.summit.value, in_words(notes), unknown)
 
+    def profile(self, name: str, starts: list[Params], threshold: float | None) -> Optimum:
+        found = self.surface.profile(name, starts, threshold)
+        self._raise_if_higher()
+        return found
+
     def _raise_if_higher(self) -> None:
         if self.surface.value > self.summit.value + _REAL_GAIN:
             raise _Higher
@@ -159,7 +165,7 @@ class _Search:
         best = Optimum(surface.params(summit.x), summit.value, "")
         for i in np.argsort(-errors)[: free.sum()].tolist():
             tangent = surface.params(summit.x + _NUDGE * covariance[i] / covariance[i, i])
-            profile = Profile(surface, best, self.names[i], tangent)
+            profile = Profile(self, best, self.names[i], tangent)
             for side, bound in (1, surface.high[i]), (-1, surface.low[i]):
                 room = abs(bound - summit.x[i])
                 doubtful = errors[i] > _PLAINLY_BOUNDED or room < 3 * errors[i]
@@ -169,7 +175,6 @@ class _Search:
                 inside, outside = profile.bracket(
                     side, PLAUSIBLE_DROP, _FIRST_PROBE * errors[i], reach, _HOPELESS_DROP
                 )
-                self._raise_if_higher()
                 moved = abs(surface.position(profile.seen[inside].params) - summit.x)
                 is_open |= moved >= WIDEST_KNOWN
                 is_open[i] |= outside is None

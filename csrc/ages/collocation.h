@@ -38,7 +38,7 @@ typedef struct collocation {
     const cgene_radau *rule;
     state_lanes *state;
     block_lanes *blocks; /* states x (2 band + 1) */
-    stage_lanes first_response;
+    stage_lanes first_response; /* of state 0 to its own edge */
     lanes birth_twos, twos;
 } collocation;
 
