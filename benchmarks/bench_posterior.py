@@ -1,16 +1,16 @@
 """Fit.posterior against emcee's default moves on a hyp1f1 likelihood, for each effective draw."""
 
-import time
 from collections.abc import Iterator
+from functools import partial
 
 import emcee
 import numpy as np
 from scipy.special import gammaln, hyp1f1
 
 import cgene
-from benchmarks.harness import Row
+from benchmarks.harness import Row, best_times
 
-CHAINS, STEPS, BURN_IN = 32, 3000, 300
+CHAINS, STEPS, BURN_IN = 32, 2000, 200
 LOG_BOUNDS = np.log([(1e-3, 1e3), (1e-3, 1e3), (1e-3, 1e6)]).T
 
 
@@ -40,13 +40,13 @@ def plain_emcee(counts: np.ndarray, start: np.ndarray) -> np.ndarray:
 def rows() -> Iterator[Row]:
     counts = cgene.mrna_distribution(cgene.Telegraph(0.5, 2, 40)).rvs(2000, random_state=1)
     result = cgene.fit(counts)
-    began = time.perf_counter()
-    theirs = plain_emcee(counts, np.log(list(result.params.values())))
-    baseline = (time.perf_counter() - began) / effective_draws(theirs)
-    for draws in 400, 10_000:
-        began = time.perf_counter()
-        samples = result.posterior(draws, seed=1).samples
-        seconds = time.perf_counter() - began
+    sizes = 400, 10_000
+    plain = partial(plain_emcee, counts, np.log(list(result.params.values())))
+    calls = [partial(result.posterior, draws, seed=1) for draws in sizes]
+    plain_seconds, *times = best_times(plain, *calls, rounds=3)
+    baseline = plain_seconds / effective_draws(theirs := plain())
+    for draws, call, seconds in zip(sizes, calls, times, strict=True):
+        samples = call().samples
         ours = np.log([samples[name] for name in result.params]).T
         gap = abs(ours.mean(axis=(0, 1)) - theirs.mean(axis=(0, 1))) / theirs.std(axis=(0, 1))
         job, measure = f"An effective draw, with draws={draws:,}", "means, in deviations"
