@@ -4,7 +4,7 @@
 #include "fitting/profile.h"
 
 #define FIRST_STEP 0.1
-#define PRECISION 1e-4 /* of an end's log */
+#define PRECISION 1e-5 /* of an end's log */
 #define WIDENING 2.3   /* log 10 */
 #define NEARLY 5       /* a point this far below the interval may still lead into it */
 #define NEARBY 3     /* if its place is this close; further starts are costly, and gained nothing */
@@ -157,7 +157,7 @@ static bool finds_regime(const walk *self, const cgene_optimum *best, double pla
         for (size_t j = 0; j < i; j++) skipped |= cgene_are_close(end, best->end + j, ONE_REGIME);
         if (skipped) continue;
         cgene_point other =
-            climb_at(self, fmin(place + 10 * PRECISION, last_place(self)), end, end);
+            climb_at(self, fmin(place + 100 * PRECISION, last_place(self)), end, end);
         if (excess(self, &other) <= 0) return *inside = other, true;
     }
     return false;
