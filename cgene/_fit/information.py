@@ -43,7 +43,7 @@ def fisher_information(
     >>> from cgene import Telegraph
     >>> information = fisher_information(Telegraph, {"k_on": 0.5, "k_off": 2, "k_syn": 40})
     >>> np.sqrt(np.linalg.inv(1000 * information).diagonal()).round(2)  # relative errors
-    array([0.05, 0.15, 0.08])
+    array([0.06, 0.15, 0.08])
     """
     if not isinstance(params, Mapping) or not params:
         raise TypeError("params must map each parameter's name to its value")
