@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cgene._cli import add_table_output, tell
-from cgene._cli.table import MAX_ROWS, aligned_lines, three_digits
+from cgene._cli.table import aligned_lines, three_digits
 from cgene._files import output
 from cgene._files.counts import read, read_counts
 from cgene._files.folder import parts_in
@@ -25,7 +25,7 @@ from cgene._fit.tables import labels
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MAX_PANELS = 48
+MAX_PANELS, MAX_ROWS = 48, 20
 _DEFAULT_PANELS, _PANELS_ACROSS = 12, 4
 _BURSTS = {"k_on": "burst_frequency", "burst_size": "burst_size"}  # as shown, and in the results
 _READING = (

@@ -5,14 +5,11 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-MAX_ROWS = 20
-
 
 def aligned_lines(columns: Mapping[str, Sequence[Any]]) -> list[str]:
-    """The first MAX_ROWS rows. Numbers have three digits and line up on the right."""
+    """Numbers have three digits and line up on the right."""
     shown = []
-    for name, column in columns.items():
-        values = list(column[:MAX_ROWS])
+    for name, values in columns.items():
         texts = [_text(x) for x in (name, *values)]
         width, numeric = max(map(_width, texts)), all(isinstance(x, float) for x in values)
         gaps = [" " * (width - _width(text)) for text in texts]

@@ -12,12 +12,11 @@ from cgene._core import runner
 from cgene._core.checks import Floats
 from cgene._core.errors import require, warn, warn_inaccurate
 from cgene._fit.posterior import Posterior
-from cgene._fit.problem import Optimum, Problem
+from cgene._fit.problem import FAR, Optimum, Problem, box_of
 
 _FIRST_SPREAD = 0.01  # the moves widen the ensemble within tens of steps
 _FIRST_CHECK, _CHECK_GROWTH = 200, 1.2  # in steps
 _BURN_IN = 0.25
-_FAR = 300  # a coordinate whose sinh is past any bound, and still finite
 # Chains of this many autocorrelation times estimate that time well, since there are many of them.
 _LEAST_TIMES = 25
 _MOST_R_HAT = 1.1  # mixed chains of that length have 1.04 to 1.07
@@ -39,8 +38,7 @@ class Target:
         best = optimum.params
         self.problem, self.axes = problem, {name: problem.axes[name] for name in best}
         self.best = np.array([axis.position(best[name]) for name, axis in self.axes.items()])
-        self.low = np.array([axis.position(axis.low) for axis in self.axes.values()])
-        self.high = np.array([axis.position(axis.high) for axis in self.axes.values()])
+        self.low, self.high = box_of(self.axes)
         self.free = self.low < self.high
         self.names = [name for name, free in zip(self.axes, self.free, strict=True) if free]
         if not self.names:
@@ -54,7 +52,7 @@ class Target:
         logs = np.where(
             ((positions >= self.low) & (positions <= self.high)).all(axis=1), 0, -math.inf
         )
-        logs += np.log(np.cosh(np.clip(points[:, self.shrunk], -_FAR, _FAR))).sum(axis=1)
+        logs += np.log(np.cosh(np.clip(points[:, self.shrunk], -FAR, FAR))).sum(axis=1)
         for i, (name, axis) in enumerate(self.axes.items()):
             if name in self.prior or (axis.unit is not None and self.free[i]):
                 values = axis.values(np.clip(positions[:, i], self.low[i], self.high[i]))
@@ -69,7 +67,7 @@ class Target:
         positions = np.empty((*points.shape[:-1], len(self.best)))
         positions[...] = self.best
         positions[..., self.free] = self.centre + np.where(
-            self.shrunk, np.sinh(np.clip(points, -_FAR, _FAR)), points
+            self.shrunk, np.sinh(np.clip(points, -FAR, FAR)), points
         )
         positions[..., -1] -= self.problem.ridge(positions)
         return positions

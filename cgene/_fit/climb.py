@@ -36,36 +36,9 @@ class _Reached(Exception):
     pass
 
 
-def climb(
-    terms: Terms,
-    weights: Floats,
-    x: Floats,
-    box: tuple[Floats, Floats],
-    is_enough: Callable[[Summit], bool],
-) -> Summit:
-    """Maximise the weighted sum of the terms from `x`, or go on until a summit `is_enough`."""
-    from scipy.optimize import least_squares
+class Climber:
+    """Maximises the weighted sum of the terms from `x`, or goes on until a summit `is_enough`."""
 
-    climber = _Climber(terms, weights, x, box, is_enough)
-    if not climber.free.any() or not math.isfinite(climber.summit.value):
-        return climber.summit
-    # The first trust region is as large as the first point, so that is made 1 in each coordinate.
-    low, high = ((end - x)[climber.free] + 1 for end in box)
-    with contextlib.suppress(_Reached):
-        least_squares(
-            climber.residuals,
-            np.ones(len(low)),
-            climber.jacobian,
-            (low, high),
-            ftol=None,
-            xtol=1e-7,
-            gtol=None,
-            max_nfev=_MAX_TRIALS,
-        )
-    return climber.finish()
-
-
-class _Climber:
     def __init__(
         self,
         terms: Terms,
@@ -84,6 +57,26 @@ class _Climber:
         self.values: list[float] = []
         self.rough = True
         self.before: tuple[Floats, Floats] | None = None
+
+    def climb(self) -> Summit:
+        from scipy.optimize import least_squares
+
+        if not self.free.any() or not math.isfinite(self.summit.value):
+            return self.summit
+        # The first trust region is as large as the first point, so that is 1 in each coordinate.
+        low, high = ((end - self.origin)[self.free] + 1 for end in (self.low, self.high))
+        with contextlib.suppress(_Reached):
+            least_squares(
+                self.residuals,
+                np.ones(len(low)),
+                self.jacobian,
+                (low, high),
+                ftol=None,
+                xtol=1e-7,
+                gtol=None,
+                max_nfev=_MAX_TRIALS,
+            )
+        return self.finish()
 
     def residuals(self, shifted: Floats) -> Floats:
         x = self.origin.copy()

@@ -17,7 +17,7 @@ from cgene._fit.protocol import Protocol, Rows, interval_in
 from cgene._fit.status import telegraph_status
 from cgene._fit.tables import Table, aligned, as_table, labels
 
-_BURSTS = {"burst_size": "burst_size", "burst_frequency": "k_on"}
+_BURSTS = "burst_size", "burst_frequency"
 _GENES_PER_BATCH = 256
 _ENTRIES_PER_BATCH = 2**19
 _MIN_BATCHES = 32  # so that a few slow genes are shared out too
@@ -77,7 +77,8 @@ def fit_genes(
     capture = aligned("capture", capture, cell_names)
     protocol = Protocol.checked(counts.shape, t, mrna_decay, capture, copies, bounds)
     results = [(np.empty((0, NUMBERS)), np.empty((0, FINDINGS), np.int8))]
-    task = functools.partial(_fit_batch, tuple(_BURSTS.values()) if intervals else ())
+    bursts = _BURSTS if intervals else ()
+    task = functools.partial(_fit_batch, bursts)
     results += run(task, _Batches(counts, protocol), "fitting", workers, executor)
     numbers, findings = map(np.concatenate, zip(*results, strict=True))
     k_on, k_off, k_syn, log_likelihood, mean, cells = numbers.T[:6]
@@ -94,8 +95,8 @@ def fit_genes(
         "cells": cells.astype(np.int64),
         "mean": mean,
     }
-    for name, quantity in _BURSTS.items() if intervals else ():
-        columns[f"{name}_low"], columns[f"{name}_high"] = interval_in(numbers, quantity).T
+    for name in bursts:
+        columns[f"{name}_low"], columns[f"{name}_high"] = interval_in(numbers, name).T
     return pandas.DataFrame(columns, index=None if names is None else names.copy())
 
 

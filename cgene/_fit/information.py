@@ -48,7 +48,7 @@ def fisher_information(
     if not isinstance(params, Mapping) or not params:
         raise TypeError("params must map each parameter's name to its value")
     values = {name: checks.real(name, x) for name, x in params.items()}
-    taken = {*taken_by(model, tuple(values)), *taken_by(initial, tuple(values))}
+    taken = taken_by(model, initial, tuple(values))
     for name, value in values.items():
         if name not in taken:
             raise ValueError(f"params names {name!r}, which neither model nor initial takes")

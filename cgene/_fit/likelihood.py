@@ -66,7 +66,7 @@ class Likelihood:
         self, snapshots: list[Snapshot], model: Any, initial: Any, names: tuple[str, ...]
     ) -> None:
         self.snapshots, self.model, self.initial = snapshots, model, initial
-        self.taken = {*taken_by(model, names), *taken_by(initial, names)}
+        self.taken = taken_by(model, initial, names)
         self.by_condition: dict[Hashable, list[int]] = {}
         told = takes_condition(model, names) or takes_condition(initial, names)
         for i, snapshot in enumerate(snapshots):

@@ -28,12 +28,13 @@ def build(
     return model, _call(initial, params, condition) if callable(initial) else initial
 
 
-def taken_by(function: Any, names: tuple[str, ...]) -> tuple[str, ...]:
-    """Which of the parameters a model or start receives."""
-    if not callable(function):
-        return ()
-    keywords = _signature(function, names).keywords
-    return names if keywords is None else keywords
+def taken_by(model: Any, initial: Any, names: tuple[str, ...]) -> set[str]:
+    """Which of the parameters the model or its start receives."""
+    taken: set[str] = set()
+    for function in filter(callable, (model, initial)):
+        keywords = _signature(function, names).keywords
+        taken.update(names if keywords is None else keywords)
+    return taken
 
 
 def takes_condition(function: Any, names: tuple[str, ...]) -> bool:

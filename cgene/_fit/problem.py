@@ -12,7 +12,7 @@ from cgene._core.stored import Stored
 from cgene._fit.snapshots import Snapshot
 
 Params = dict[str, float]
-_FAR = 300  # a position whose sinh is still finite
+FAR = 300  # a position whose sinh is still finite
 
 
 class Optimum(NamedTuple):
@@ -58,7 +58,7 @@ class Axis(NamedTuple):
         values = (
             np.exp(positions)
             if self.unit is None
-            else np.sinh(np.clip(positions, -_FAR, _FAR)) * self.unit
+            else np.sinh(np.clip(positions, -FAR, FAR)) * self.unit
         )
         return np.clip(values, self.low, self.high)
 
@@ -76,7 +76,15 @@ class Axis(NamedTuple):
             return self.high
         if self.unit is None:
             return math.exp(position)
-        return math.sinh(min(max(position, -_FAR), _FAR)) * self.unit
+        return math.sinh(min(max(position, -FAR), FAR)) * self.unit
+
+
+def box_of(axes: dict[str, Axis]) -> tuple[Floats, Floats]:
+    """The lowest and the highest position on each axis."""
+    return (
+        np.array([axis.position(axis.low) for axis in axes.values()]),
+        np.array([axis.position(axis.high) for axis in axes.values()]),
+    )
 
 
 class Problem(Stored, ABC):

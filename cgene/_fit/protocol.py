@@ -15,7 +15,8 @@ from cgene._fit import native as fitting
 from cgene._fit.native import DEFAULT_BOUNDS, MAX_COPIES, MIN_CAPTURE
 
 RATES = ("k_on", "k_off", "k_syn")
-QUANTITIES = (*RATES, "burst_size")  # those with an interval, as in csrc/fitting/profile.h
+# The place of each quantity that has an interval, as in csrc/fitting/profile.h.
+QUANTITIES = {"k_on": 0, "burst_frequency": 0, "k_off": 1, "k_syn": 2, "burst_size": 3}
 PLAUSIBLE_DROP = 1.920729410347062  # half the 95% point of chi-squared(1)
 
 
@@ -84,7 +85,7 @@ class Protocol:
         drop: float = PLAUSIBLE_DROP,
     ) -> tuple[Floats, NDArray[np.int8]]:
         """The numbers and findings of each gene; see `fit_rows`. A burst size is held fixed."""
-        wanted = sum(1 << QUANTITIES.index(name) for name in intervals)
+        wanted = sum({1 << QUANTITIES[name] for name in intervals})
         decay = np.array(self.decay)
         return fitting.fit_rows(
             *rows, self.capture, self.t, decay, self.bounds, self.copies, burst_size, wanted, drop
@@ -93,7 +94,7 @@ class Protocol:
 
 def interval_in(numbers: Floats, name: str) -> Floats:
     """The two ends among the numbers of `Protocol.fit`."""
-    first = fitting.NUMBERS - 2 * (len(QUANTITIES) - QUANTITIES.index(name))
+    first = 6 + 2 * QUANTITIES[name]  # after the rates, log-likelihood, mean and cells
     return numbers[..., first : first + 2]
 
 

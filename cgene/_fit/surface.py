@@ -9,9 +9,9 @@ import numpy as np
 from cgene._core import runner
 from cgene._core.checks import Floats
 from cgene._core.errors import LimitError, trying_out
-from cgene._fit.climb import Summit, climb
+from cgene._fit.climb import Climber, Summit
 from cgene._fit.likelihood import Likelihood
-from cgene._fit.problem import Axis, Optimum, Params
+from cgene._fit.problem import Axis, Optimum, Params, box_of
 from cgene.solvers._uniformization.native import FULL_BUDGET
 
 # A trial may take this many times the work of the costliest good point, and at least 50 ms. Rates
@@ -34,8 +34,7 @@ class Surface:
     ) -> None:
         self.likelihood, self.axes, self.deadline = likelihood, axes, deadline
         self.weights = likelihood.weights
-        self.low = np.array([axis.position(axis.low) for axis in axes.values()])
-        self.high = np.array([axis.position(axis.high) for axis in axes.values()])
+        self.low, self.high = box_of(axes)
         self.obstacle = ""  # why the latest trial that failed did
         began = time.perf_counter()
         with trying_out():
@@ -79,7 +78,7 @@ class Surface:
         low, high = self.low.copy(), self.high.copy()
         if held is not None:
             low[held] = high[held] = x[held]
-        return climb(self.terms, self.weights, x, (low, high), is_enough)
+        return Climber(self.terms, self.weights, x, (low, high), is_enough).climb()
 
     def profile(self, name: str, starts: list[Params], threshold: float | None) -> Optimum:
         """See `Problem.profile`."""

@@ -17,13 +17,12 @@ from cgene._core.stored import State
 from cgene._fit.counted import capture_strata
 from cgene._fit.native import MAX_COUNT, values_at
 from cgene._fit.problem import Axis, Effort, Optimum, Params, Problem, TestResult
-from cgene._fit.protocol import RATES, Protocol, Rows, interval_in
+from cgene._fit.protocol import QUANTITIES, RATES, Protocol, Rows, interval_in
 from cgene._fit.snapshots import Snapshot
 from cgene._fit.status import TOO_COSTLY, telegraph_status, telegraph_unknown
 from cgene._functions.mrna import mrna_distribution
 from cgene._models.genes import Gene, Telegraph
 
-_SYNONYMS = {"burst_frequency": "k_on"}
 _RESAMPLES = 199  # p-values are then multiples of 0.005
 
 
@@ -92,11 +91,11 @@ class TelegraphProblem(Problem, kind="telegraph fit"):
         value, bounds = starts[0][name], self.protocol.bounds.copy()
         size = value if name == "burst_size" else 0
         if not size:
-            bounds[0, RATES.index(_SYNONYMS.get(name, name))] = value
+            bounds[0, QUANTITIES[name]] = value
         return _fit(self.counts, replace(self.protocol, bounds=bounds), size)
 
     def interval(self, best: Optimum, name: str, drop: float) -> tuple[float, float]:
-        name, rows = _SYNONYMS.get(name, name), Rows.of_dense(self.counts[None])
+        rows = Rows.of_dense(self.counts[None])
         numbers, _ = run_one(lambda: self.protocol.fit(rows, 0, [name], drop), "interval")
         low, high = interval_in(numbers[0], name).tolist()
         return low, high

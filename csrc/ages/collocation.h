@@ -37,7 +37,7 @@ typedef struct state_lanes {
 typedef struct collocation {
     const cgene_radau *rule;
     state_lanes *state;
-    block_lanes *blocks; /* states x (2 band + 1) */
+    block_lanes *blocks;        /* states x (2 band + 1) */
     stage_lanes first_response; /* of state 0 to its own edge */
     lanes birth_twos, twos;
 } collocation;

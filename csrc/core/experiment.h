@@ -78,6 +78,14 @@ static inline bool cgene_has_trends(const cgene_experiment *experiment)
 /* The start of cells that are all in one state. */
 cgene_start cgene_start_of(cgene_state cell);
 
+/* The start of cells in a gene's steady state. It borrows the gene's arrays. */
+static inline cgene_start cgene_start_at_rest(const cgene_kinetics *gene)
+{
+    cgene_start start = cgene_start_of((cgene_state){0});
+    start.steady = true, start.rest = *gene;
+    return start;
+}
+
 /* The probability of a promoter state in a start that is not steady. */
 static inline double cgene_start_share(const cgene_start *start, size_t state)
 {

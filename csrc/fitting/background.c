@@ -18,19 +18,6 @@ typedef struct binning {
     double below[MAX_BINS + 1];
 } binning;
 
-static size_t atoms_up_to(const cgene_law *law, double level)
-{
-    size_t low = 0, high = law->atoms.count;
-    while (low < high) {
-        size_t middle = (low + high) / 2;
-        if (law->atoms.atom[middle].level <= level)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
 /* Returns how many edges were new. */
 static size_t move_bins(binning *self, const cgene_law *law, double first)
 {
@@ -40,7 +27,7 @@ static size_t move_bins(binning *self, const cgene_law *law, double first)
     memmove(self->below, self->below + (edges - kept), kept * sizeof *self->below);
     for (size_t i = kept; i < edges; i++) {
         double level = (first + (double)i) * self->width;
-        size_t atoms = atoms_up_to(law, level);
+        size_t atoms = cgene_law_atoms_up_to(law, level);
         self->below[i] = cgene_law_cdf(law, level) - (atoms ? law->atoms_up_to[atoms - 1] : 0);
     }
     self->first = first;
@@ -76,7 +63,7 @@ cgene_status cgene_blurred_pdf(const cgene_law *law, double blur, size_t count,
                               floor(fmin(fmax(levels[i] - reach, low), last) / grid.width)) *
             (double)law->shifts;
         double sum = from_bins(&grid, levels[i], binned_sd);
-        for (size_t k = atoms_up_to(law, levels[i] - 2 * reach);
+        for (size_t k = cgene_law_atoms_up_to(law, levels[i] - 2 * reach);
              k < law->atoms.count && law->atoms.atom[k].level < levels[i] + 2 * reach; k++, work++)
             sum += law->atoms.atom[k].mass / blur *
                    exp(-pow((levels[i] - law->atoms.atom[k].level) / blur, 2) / 2);

@@ -11,6 +11,16 @@ typedef struct cgene_box {
     double log_size; /* that burst size */
 } cgene_box;
 
+#define CGENE_WIDENING 2.3 /* log 10 */
+
+/* The box with each rate that is not held allowed that much further both ways. */
+static inline cgene_box cgene_box_widened(cgene_box box)
+{
+    for (int i = 0; i < RATES; i++)
+        if (box.low[i] != box.high[i]) box.low[i] -= CGENE_WIDENING, box.high[i] += CGENE_WIDENING;
+    return box;
+}
+
 /* Moves `point`, which is in the box, uphill. It stops at a larger gain while it is below `rival`,
  * and stops if it is about to join it. Returns false if it ran out of steps. */
 bool cgene_climb(cgene_likelihood *likelihood, const cgene_box *box, const cgene_point *rival,

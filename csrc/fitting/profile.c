@@ -5,7 +5,6 @@
 
 #define FIRST_STEP 0.1
 #define PRECISION 1e-5 /* of an end's log */
-#define WIDENING 2.3   /* log 10 */
 #define NEARLY 5       /* a point this far below the interval may still lead into it */
 #define NEARBY 3     /* if its place is this close; further starts are costly, and gained nothing */
 #define ONE_REGIME 1 /* points whose log rates are this close lead to the same branch */
@@ -130,8 +129,8 @@ static bool ends_at_a_bound(walk self, const cgene_point *point, double further)
         if (self.box.low[i] == self.box.high[i]) continue;
         bounded |= point->log_rate[i] < self.box.low[i] + FIRST_STEP ||
                    point->log_rate[i] > self.box.high[i] - FIRST_STEP;
-        self.box.low[i] -= WIDENING, self.box.high[i] += WIDENING;
     }
+    self.box = cgene_box_widened(self.box);
     /* A step further along each ridge of the model: slower switching, or briefer bursts. */
     static const double RIDGES[][RATES] = {{0, 0, 0}, {-1, -1, 0}, {0, 1, 1}};
     for (size_t ridge = 0; bounded && ridge < 3; ridge++) {

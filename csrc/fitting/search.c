@@ -4,8 +4,7 @@
  * serves twice: as a start, and as the end of a profile. */
 #include "fitting/search.h"
 
-#define BRIEF 10   /* a k_off, in units of the window, past which bursts are as good as instant */
-#define BEYOND 2.3 /* log 10: how far past its bound an open rate is tried */
+#define BRIEF 10 /* a k_off, in units of the window, past which bursts are as good as instant */
 /* How far behind in the preview a climb may be. Fewer molecules tell the regimes apart less, so the
  * first would do if the model were true; the second allows for data that no regime fits. */
 #define HOPELESS 10
@@ -143,10 +142,9 @@ static void climb_from_every_limit(search *s)
 static void open_followers(search *s, cgene_point point, int rate)
 {
     bool *open = s->best.open, upper = point.log_rate[rate] >= s->box->high[rate], any_left = false;
-    cgene_box wider = *s->box;
+    cgene_box wider = cgene_box_widened(*s->box);
     for (int i = 0; i < RATES; i++) {
         if (wider.low[i] == wider.high[i]) continue;
-        wider.low[i] -= BEYOND, wider.high[i] += BEYOND;
         any_left |= !open[i] && !(i == K_ON && upper && rate == K_OFF); /* brief bursts show k_on */
     }
     if (!any_left) return;
@@ -155,7 +153,7 @@ static void open_followers(search *s, cgene_point point, int rate)
     moved.log_rate[rate] = wider.low[rate];
     cgene_climb(s->likelihood, &wider, &no_rival, &moved);
     for (int i = 0; i < RATES && is_plausible(s, moved.value); i++)
-        open[i] |= fabs(moved.log_rate[i] - point.log_rate[i]) > BEYOND / 2;
+        open[i] |= fabs(moved.log_rate[i] - point.log_rate[i]) > CGENE_WIDENING / 2;
 }
 
 cgene_optimum cgene_search(cgene_likelihood *likelihood, const cgene_box *box)

@@ -88,10 +88,7 @@ static cgene_status solve(const cgene_experiment *experiment, double t, const cg
 {
     cgene_experiment view = *experiment;
     if (t == 0 || isinf(t)) {
-        if (t > 0) {
-            view.start = cgene_start_of((cgene_state){0});
-            view.start.steady = true, view.start.rest = *cgene_final_gene(experiment);
-        }
+        if (t > 0) view.start = cgene_start_at_rest(cgene_final_gene(experiment));
         cgene_table table = {0};
         cgene_status status = cgene_counted_start(&view, -log(seen->capture), counts, *budget,
                                                   &table, (cgene_watch){monitor, 0});

@@ -63,10 +63,15 @@ static double highest_level(const cgene_law *law)
                          : 0;
 }
 
+size_t cgene_law_atoms_up_to(const cgene_law *law, double level)
+{
+    return count_up_to((const double *)law->atoms.atom, 2, law->atoms.count, level);
+}
+
 double cgene_law_cdf(const cgene_law *law, double level)
 {
     if (!law || isnan(level)) return NAN;
-    size_t atoms = count_up_to((const double *)law->atoms.atom, 2, law->atoms.count, level);
+    size_t atoms = cgene_law_atoms_up_to(law, level);
     if (atoms == law->atoms.count && level >= highest_level(law)) return 1;
     return fmin(continuous_part(law, level, false) + (atoms ? law->atoms_up_to[atoms - 1] : 0), 1);
 }

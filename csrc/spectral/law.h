@@ -15,6 +15,9 @@ struct cgene_law {
     double error, mean, variance;
 };
 
+/* The number of atoms at or below a level. */
+size_t cgene_law_atoms_up_to(const cgene_law *law, double level);
+
 /* Releases the arrays of a law, and leaves it zero. */
 void cgene_law_clear(cgene_law *law);
 

@@ -110,10 +110,7 @@ cgene_status cgene_spectral_solve(const cgene_experiment *given, double toleranc
 {
     /* The steady state is time 0 of a steady start. */
     cgene_experiment experiment = *given;
-    if (isinf(times[0])) {
-        experiment.start = cgene_start_of((cgene_state){0});
-        experiment.start.steady = true, experiment.start.rest = *cgene_final_gene(given);
-    }
+    if (isinf(times[0])) experiment.start = cgene_start_at_rest(cgene_final_gene(given));
     cgene_experiment without_level = experiment;
     without_level.start.protein = (cgene_level_law){0};
     double occupancy[CGENE_MAX_STATES];
