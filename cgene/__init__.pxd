@@ -27,6 +27,10 @@ cdef extern from "cgene.h" nogil:
         CGENE_MRNA_DECAY
         CGENE_TRANSLATION
         CGENE_PROTEIN_DECAY
+        CGENE_DELAY
+        CGENE_MATURATION
+        CGENE_PRECURSOR_DECAY
+        CGENE_DISCRETE_PROTEIN
 
     ctypedef struct cgene_state:
         int32_t promoter
@@ -81,6 +85,12 @@ cdef extern from "cgene.h" nogil:
         double protein_var
         double covariance
 
+    ctypedef enum cgene_stage:
+        CGENE_NASCENT
+        CGENE_PRECURSOR
+        CGENE_MRNA
+
+    cgene_status cgene_experiment_set_species(cgene_experiment *experiment, unsigned species)
     cgene_status cgene_experiment_mrna(
         cgene_experiment *experiment, double t, size_t counts, double *joint)
     cgene_status cgene_experiment_mrna_log_pmf(
@@ -88,6 +98,15 @@ cdef extern from "cgene.h" nogil:
     cgene_status cgene_experiment_log_probabilities(
         cgene_experiment *experiment, double t, double capture, size_t size, const int64_t *counts,
         const int32_t *states, double *logs)
+    cgene_status cgene_experiment_joint(
+        cgene_experiment *experiment, double t, const unsigned *species, const size_t *counts,
+        double *table)
+    cgene_status cgene_experiment_joint_log_probabilities(
+        cgene_experiment *experiment, double t, const unsigned *species, const double *capture,
+        size_t size, const int64_t *first, const int64_t *second, const int32_t *states,
+        double *logs)
+    cgene_status cgene_experiment_stage_moments(
+        cgene_experiment *experiment, double t, cgene_stage stage, double *mean, double *variance)
     cgene_status cgene_experiment_moments(
         cgene_experiment *experiment, double t, cgene_summary *moments, double *occupancy)
     cgene_status cgene_experiment_mrna_autocovariance(
@@ -120,10 +139,12 @@ cdef extern from "cgene.h" nogil:
         CGENE_K_ON
         CGENE_K_OFF
         CGENE_K_SYN
+        CGENE_K_MATURATION
 
     cgene_status cgene_fit_create(size_t cells, const double *counts, cgene_fit **fit)
     void cgene_fit_free(cgene_fit *fit)
     cgene_status cgene_fit_set_capture(cgene_fit *fit, const double *capture)
+    cgene_status cgene_fit_set_precursor(cgene_fit *fit, const double *counts, double share)
     cgene_status cgene_fit_set_copies(cgene_fit *fit, size_t copies)
     cgene_status cgene_fit_set_bounds(
         cgene_fit *fit, cgene_parameter parameter, double low, double high)
@@ -148,9 +169,13 @@ cdef extern from "cgene.h" nogil:
     cgene_status cgene_experiment_cells(
         cgene_experiment *experiment, size_t count, size_t capacity, uint64_t seed,
         cgene_sampler sampler, double step, cgene_cells **cells)
+    cgene_status cgene_mixture_cells(
+        size_t components, cgene_experiment **experiments, const double *weights, size_t count,
+        size_t capacity, uint64_t seed, cgene_sampler sampler, double step, cgene_cells **cells)
     const char *cgene_cells_refusal(const cgene_cells *cells)
     void cgene_cells_free(cgene_cells *cells)
     cgene_status cgene_cells_advance(cgene_cells *cells, double dt)
+    cgene_status cgene_cells_reserve(cgene_cells *cells, size_t nascent)
 
     size_t cgene_cells_count(const cgene_cells *cells)
     size_t cgene_cells_capacity(const cgene_cells *cells)
@@ -158,6 +183,8 @@ cdef extern from "cgene.h" nogil:
     int32_t *cgene_cells_promoter(cgene_cells *cells)
     int64_t *cgene_cells_mrna(cgene_cells *cells)
     double *cgene_cells_protein(cgene_cells *cells)
+    const int64_t *cgene_cells_nascent(cgene_cells *cells)
+    int64_t *cgene_cells_precursor(cgene_cells *cells)
 
     ctypedef struct cgene_rates:
         double *switching
@@ -167,6 +194,7 @@ cdef extern from "cgene.h" nogil:
         double *protein_decay
 
     cgene_status cgene_cells_rates(cgene_cells *cells, cgene_rates *rates)
+    cgene_status cgene_cells_rate(cgene_cells *cells, cgene_rate rate, double **values)
 
     cgene_status cgene_cells_divide(cgene_cells *cells, size_t parent, double share)
     cgene_status cgene_cells_remove(cgene_cells *cells, size_t count, const size_t *indices)

@@ -20,15 +20,18 @@ from cgene._fit.posterior import Posterior
 from cgene._fit.result import Fit
 from cgene._fit.snapshots import Snapshot
 from cgene._functions.cells import Cells
+from cgene._functions.joint import joint_distribution
 from cgene._functions.moments import moments, mrna_autocovariance
 from cgene._functions.mrna import mrna_distribution, transition_probabilities
 from cgene._functions.protein import protein_distribution
 from cgene._functions.simulate import simulate, simulate_paths, simulate_summary
 from cgene._models.genes import Gene, Telegraph
+from cgene._models.mixture import Mixture
 from cgene._models.schedule import Schedule
 from cgene._models.starts import Initial, SteadyState
 from cgene._models.varying import Varying
 from cgene._results.ensemble import Ensemble
+from cgene._results.joint import JointDistribution
 from cgene._results.moments import Moments
 from cgene._results.mrna import MrnaDistribution
 from cgene._results.protein import ProteinDistribution
@@ -43,7 +46,9 @@ __all__ = [
     "Fit",
     "Gene",
     "Initial",
+    "JointDistribution",
     "LimitError",
+    "Mixture",
     "Moments",
     "MrnaDistribution",
     "Posterior",
@@ -59,6 +64,7 @@ __all__ = [
     "fit_genes",
     "get_include",
     "get_library_dir",
+    "joint_distribution",
     "likelihood_ratio_test",
     "log_likelihood",
     "moments",

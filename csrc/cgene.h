@@ -1,7 +1,7 @@
 /* cgene: exact distributions and simulation of stochastic gene expression.
  *
  * A promoter jumps between states, state j makes mRNA at rate k_j, each mRNA decays at rate rho,
- * and protein follows dm/dt = -A m + B n.
+ * and protein follows dm/dt = -A m + B n. A transcript may first be nascent, and then a precursor.
  *
  * The library has no global state: threads may call it at once on different objects. It copies what
  * it is given, and keeps no pointer but that of a cgene_distribution.
@@ -56,7 +56,7 @@ typedef struct cgene_experiment cgene_experiment;
 
 #define CGENE_MAX_STATES 256
 
-/* Makes an experiment with K promoter states. mRNA decays at rate 1, every other rate is 0, and the
+/* Makes an experiment with K promoter states. mRNA decays at rate 1, nothing else happens, and the
  * cells start in state 0 with no mRNA or protein. On failure *experiment is null. */
 CGENE_API cgene_status cgene_experiment_create(size_t states, cgene_experiment **experiment);
 
@@ -66,10 +66,15 @@ CGENE_API void cgene_experiment_free(cgene_experiment *experiment);
 /* Why the latest call on the experiment failed. Never null; it lasts until the next call. */
 CGENE_API const char *cgene_experiment_refusal(const cgene_experiment *experiment);
 
+/* All the genes of an experiment have one delay, and one kind of protein. */
 typedef enum cgene_rate {
-    CGENE_MRNA_DECAY = 0,   /* rho */
-    CGENE_TRANSLATION = 1,  /* B */
-    CGENE_PROTEIN_DECAY = 2 /* A */
+    CGENE_MRNA_DECAY = 0,      /* rho */
+    CGENE_TRANSLATION = 1,     /* B */
+    CGENE_PROTEIN_DECAY = 2,   /* A */
+    CGENE_DELAY = 3,           /* the time for which a new transcript is nascent */
+    CGENE_MATURATION = 4,      /* of a precursor into mRNA; INFINITY, until set, skips that stage */
+    CGENE_PRECURSOR_DECAY = 5, /* the rate at which a precursor is lost */
+    CGENE_DISCRETE_PROTEIN = 6 /* 1 if protein is whole molecules, or else 0 */
 } cgene_rate;
 
 /* K x K rates: [i * K + j] is that from state i to j, and the diagonal is zero. */
@@ -150,6 +155,13 @@ CGENE_API cgene_status cgene_experiment_set_protein_distribution(cgene_experimen
 /* ---- Distributions ----
  * Each is the law at time `t`, where INFINITY is the steady state. */
 
+/* The stages of a transcript. A species is a sum of them, such as CGENE_NASCENT | CGENE_PRECURSOR.
+ */
+typedef enum cgene_stage { CGENE_NASCENT = 1, CGENE_PRECURSOR = 2, CGENE_MRNA = 4 } cgene_stage;
+
+/* Sets what the next three functions count. Until then it is CGENE_MRNA. */
+CGENE_API cgene_status cgene_experiment_set_species(cgene_experiment *experiment, unsigned species);
+
 /* joint[j * counts + n] = P(promoter j, n mRNA) for n < counts. */
 CGENE_API cgene_status cgene_experiment_mrna(cgene_experiment *experiment, double t, size_t counts,
                                              double *joint);
@@ -166,6 +178,17 @@ CGENE_API cgene_status cgene_experiment_log_probabilities(cgene_experiment *expe
                                                           const int64_t *counts,
                                                           const int32_t *states, double *logs);
 
+/* table[a * counts[1] + b] = P(a of species[0] and b of species[1]), for two species that share no
+ * stage. Entries are within 1e-6 of their size, but those below 1e-24 are given as 0. */
+CGENE_API cgene_status cgene_experiment_joint(cgene_experiment *experiment, double t,
+                                              const unsigned species[2], const size_t counts[2],
+                                              double *table);
+
+/* As cgene_experiment_log_probabilities, for `first` of species[0] and `second` of species[1]. */
+CGENE_API cgene_status cgene_experiment_joint_log_probabilities(
+    cgene_experiment *experiment, double t, const unsigned species[2], const double capture[2],
+    size_t size, const int64_t *first, const int64_t *second, const int32_t *states, double *logs);
+
 typedef struct cgene_summary {
     double mrna_mean, mrna_var, protein_mean, protein_var, covariance;
 } cgene_summary;
@@ -173,6 +196,11 @@ typedef struct cgene_summary {
 /* `occupancy`, unless null, gets the probabilities of the K promoter states. */
 CGENE_API cgene_status cgene_experiment_moments(cgene_experiment *experiment, double t,
                                                 cgene_summary *moments, double *occupancy);
+
+/* The mean and variance of the count of one stage. */
+CGENE_API cgene_status cgene_experiment_stage_moments(cgene_experiment *experiment, double t,
+                                                      cgene_stage stage, double *mean,
+                                                      double *variance);
 
 /* The covariance between one cell's mRNA counts at two finite times. */
 CGENE_API cgene_status cgene_experiment_mrna_autocovariance(cgene_experiment *experiment, double s,
@@ -190,7 +218,9 @@ CGENE_API cgene_status cgene_experiment_protein(cgene_experiment *experiment, do
 CGENE_API void cgene_law_free(cgene_law *law);
 
 /* NaN for a null law, for NaN, and for a probability outside [0, 1]. The density leaves out the
- * atoms, and `ppf` is the quantile: the lowest level at which the CDF reaches a probability. */
+ * atoms, and `ppf` is the quantile: the lowest level at which the CDF reaches a probability. For
+ * discrete protein, `pdf` is the probability of that number of molecules, and no atoms are listed.
+ */
 CGENE_API double cgene_law_cdf(const cgene_law *law, double level);
 CGENE_API double cgene_law_pdf(const cgene_law *law, double level);
 CGENE_API double cgene_law_ppf(const cgene_law *law, double probability);
@@ -220,7 +250,12 @@ CGENE_API cgene_status cgene_experiment_enumerate(cgene_experiment *experiment, 
  * that is refused makes cgene_experiment_fit fail too. */
 typedef struct cgene_fit cgene_fit;
 
-typedef enum cgene_parameter { CGENE_K_ON = 0, CGENE_K_OFF = 1, CGENE_K_SYN = 2 } cgene_parameter;
+typedef enum cgene_parameter {
+    CGENE_K_ON = 0,
+    CGENE_K_OFF = 1,
+    CGENE_K_SYN = 2,
+    CGENE_K_MATURATION = 3 /* fitted only with precursors */
+} cgene_parameter;
 
 /* A count for each cell; NaN is missing. On failure *fit is null. */
 CGENE_API cgene_status cgene_fit_create(size_t cells, const double *counts, cgene_fit **fit);
@@ -231,11 +266,15 @@ CGENE_API void cgene_fit_free(cgene_fit *fit);
 /* For each cell, the probability that a molecule is counted. By default 1. */
 CGENE_API cgene_status cgene_fit_set_capture(cgene_fit *fit, const double *capture);
 
+/* The same cells' counts of precursors, with which maturation is fitted too. A cell that lacks
+ * either count is left out. A precursor is counted `share` times as often as an mRNA. */
+CGENE_API cgene_status cgene_fit_set_precursor(cgene_fit *fit, const double *counts, double share);
+
 /* The number of independent alleles, by default 1. The fitted rates are those of one. */
 CGENE_API cgene_status cgene_fit_set_copies(cgene_fit *fit, size_t copies);
 
-/* Equal bounds hold a rate fixed. By default they are 1e-3 and 1e3 for switching, and 1e-3 and 1e6
- * for k_syn, times the rate of mRNA decay. */
+/* Equal bounds hold a rate fixed. By default they are 1e-3 and 1e3 for switching and maturation,
+ * and 1e-3 and 1e6 for k_syn, times the rate of mRNA decay. */
 CGENE_API cgene_status cgene_fit_set_bounds(cgene_fit *fit, cgene_parameter parameter, double low,
                                             double high);
 
@@ -282,14 +321,27 @@ CGENE_API cgene_status cgene_experiment_cells(cgene_experiment *experiment, size
                                               size_t capacity, uint64_t seed, cgene_sampler sampler,
                                               double step, cgene_cells **cells);
 
+/* The same for cells that differ. Each follows one of the `experiments`, which it draws with these
+ * `weights`; if they are null, cell i follows experiment i. The experiments have the same number of
+ * states and the same kind of protein. The first one has the reason for any refusal. */
+CGENE_API cgene_status cgene_mixture_cells(size_t components, cgene_experiment *const *experiments,
+                                           const double *weights, size_t count, size_t capacity,
+                                           uint64_t seed, cgene_sampler sampler, double step,
+                                           cgene_cells **cells);
+
 /* Accepts null. */
 CGENE_API void cgene_cells_free(cgene_cells *cells);
 
 /* Why the latest call that would have changed the cells failed. Never null. */
 CGENE_API const char *cgene_cells_refusal(const cgene_cells *cells);
 
-/* Moves every cell on by `dt`, after checking what the host wrote. It allocates nothing. */
+/* Moves every cell on by `dt`, after checking what the host wrote. It allocates nothing, so the
+ * status is CGENE_LIMIT if a cell's queue of nascent transcripts would overflow. */
 CGENE_API cgene_status cgene_cells_advance(cgene_cells *cells, double dt);
+
+/* Makes room for so many nascent transcripts in each cell. At first there is ample room for the
+ * experiment's own rates. */
+CGENE_API cgene_status cgene_cells_reserve(cgene_cells *cells, size_t nascent);
 
 /* Zero for null. */
 CGENE_API size_t cgene_cells_count(const cgene_cells *cells);
@@ -300,6 +352,11 @@ CGENE_API double cgene_cells_time(const cgene_cells *cells);
 CGENE_API int32_t *cgene_cells_promoter(cgene_cells *cells);
 CGENE_API int64_t *cgene_cells_mrna(cgene_cells *cells);
 CGENE_API double *cgene_cells_protein(cgene_cells *cells);
+
+/* The earlier stages, of which only the precursors may be written. They may be null for cells that
+ * have neither. */
+CGENE_API const int64_t *cgene_cells_nascent(cgene_cells *cells);
+CGENE_API int64_t *cgene_cells_precursor(cgene_cells *cells);
 
 /* The rates of one cell after another. */
 typedef struct cgene_rates {
@@ -312,9 +369,12 @@ typedef struct cgene_rates {
  * which never move. It is refused while a change of rates is still to come. */
 CGENE_API cgene_status cgene_cells_rates(cgene_cells *cells, cgene_rates *rates);
 
+/* The same for one rate, which may also be CGENE_MATURATION or CGENE_PRECURSOR_DECAY. */
+CGENE_API cgene_status cgene_cells_rate(cgene_cells *cells, cgene_rate rate, double **values);
+
 /* Adds a daughter of cell `parent` as the last cell, with its promoter state, its rates and a new
- * stream. She takes `share` of the protein, and each mRNA with probability `share`. CGENE_LIMIT if
- * the capacity is used up. */
+ * stream. She takes `share` of continuous protein, and each molecule with probability `share`.
+ * CGENE_LIMIT if the capacity is used up. */
 CGENE_API cgene_status cgene_cells_divide(cgene_cells *cells, size_t parent, double share);
 
 /* Takes out `count` cells, whose `indices` rise strictly. The others close up in order. */
@@ -371,7 +431,8 @@ CGENE_API cgene_status cgene_cells_create(const cgene_gene *gene, size_t count,
                                           const cgene_cells_options *options, cgene_cells **cells);
 
 /* Gives every cell the rates of `gene`, in place of its own and of any changes to come. The gene
- * has as many promoter states as before. It allocates nothing. */
+ * has as many promoter states as before, and the rates that it has no field for are kept. It
+ * allocates nothing. */
 CGENE_API cgene_status cgene_cells_set_gene(cgene_cells *cells, const cgene_gene *gene);
 
 #ifdef __cplusplus

@@ -34,6 +34,7 @@ def fitted(gene, t):
 CALLS = {
     "Uniformization": mrna(None),
     "Kummer": mrna(solvers.Kummer()),
+    "joint": lambda gene, t: cgene.joint_distribution(gene, t).table,
     "Spectral": protein(None),
     "Transfer": protein(solvers.Transfer(10, bins=100)),
     "Enumeration": protein(solvers.Enumeration(3, 20)),

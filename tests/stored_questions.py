@@ -21,6 +21,10 @@ def fading(t):
     return cgene.Telegraph(2 / (1 + t), 1, 6, mrna_decay=1 + t / 4, translation=2, protein_decay=1)
 
 
+def spliced(k_syn):
+    return cgene.Telegraph(1, 1, k_syn, translation=1, protein_decay=1, delay=0.5, maturation=2)
+
+
 def dosed(k_on, k_syn, condition):
     return cgene.Telegraph(k_on * condition, 1, k_syn)
 
@@ -29,6 +33,12 @@ def answers(thing):
     """Numbers that between them need all that `thing` stores."""
     if isinstance(thing, cgene.MrnaDistribution):
         return [thing.t, thing.error, thing.mean(), *thing.cdf(LEVELS), *thing.logpmf([3, 300])]
+    if isinstance(thing, cgene.JointDistribution):
+        return [thing.t, thing.error, *thing.pmf(1, [0, 2]), thing.logpmf(30, 1)]
+    if isinstance(thing, cgene.Mixture):
+        return [cgene.moments(thing, 1).mrna_var]
+    if hasattr(thing, "pmf"):
+        return [thing.t, thing.error, thing.var(), *thing.pmf(LEVELS), *thing.ppf([0.2, 0.7])]
     if isinstance(thing, cgene.ProteinDistribution):
         numbers = [thing.t, thing.error, thing.lost_mass, thing.mean(), thing.var()]
         numbers += [*thing.cdf(LEVELS), *thing.ppf([0.2, 0.7])]

@@ -34,6 +34,11 @@ def reference(name):
             if isinstance(parts.get("mrna"), dict):
                 parts["mrna"] = scipy.stats.poisson(parts["mrna"]["poisson"])
             row["initial"] = cgene.Initial(**parts)
+        if "telegraph" in row or "genes" in row:
+            row["t"] = math.inf if row["t"] is None else row["t"]
+        if "telegraph" in row:
+            row["gene"] = cgene.Telegraph(**row["telegraph"])
+            row["initial"] = row.get("rest") and cgene.SteadyState(cgene.Telegraph(**row["rest"]))
     return rows
 
 

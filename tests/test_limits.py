@@ -64,6 +64,25 @@ def test_absurd_rates_and_times_are_handled_or_refused(arguments):
     run_under_caps(f"CALLS[{name!r}]({arguments})" for name in CALLS if name != "fit")
 
 
+ABSURD_STAGES = [
+    "gene(delay=1e300), 5",
+    "gene(delay=1e12), 1e13",
+    "gene(delay=1e-300), 5",
+    "gene(delay=1, k_syn=1e15), 5",
+    "gene(maturation=1e300), 5",
+    "gene(maturation=1e-300), 5",
+    "gene(maturation=1, precursor_decay=1e300), 5",
+    "gene(maturation=1, delay=1), 1e300",
+    "gene(translation=1e300, discrete_protein=True), 5",
+]
+
+
+@pytest.mark.slow
+def test_absurd_stages_are_handled_or_refused():
+    names = "Uniformization joint Spectral Gillespie Conditional Cells paths moments autocovariance"
+    run_under_caps(f"CALLS[{name!r}]({x})" for x in ABSURD_STAGES for name in names.split())
+
+
 @pytest.mark.slow
 def test_absurd_sizes_are_handled_or_refused():
     run_under_caps(
@@ -80,6 +99,13 @@ def test_absurd_sizes_are_handled_or_refused():
             "cgene.protein_distribution(gene(), 1, solver=cgene.solvers.Transfer(10**12))",
             "cgene.fit([0, 3, 10**15]).log_likelihood",
             "gene().with_copies(10**9)",
+            "cgene.joint_distribution(gene(maturation=2)).logpmf(10**15, 3)",
+            "cgene.joint_distribution(gene(maturation=2)).logpmf(10**5, 10**5)",
+            "cgene.fit([0, 3, 10**5], precursor=[1, 0, 10**5]).log_likelihood",
+            "cgene.Cells(gene(delay=1), cells=100).reserve(10**15)",
+            "cgene.moments(cgene.Mixture.from_distributions("
+            "gene, **dict.fromkeys(['k_on', 'k_off', 'k_syn', 'k_leak', 'delay', 'translation'], "
+            "scipy.stats.expon())))",
         ]
     )
 

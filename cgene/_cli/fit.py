@@ -16,10 +16,12 @@ from cgene._cli.table import aligned_lines, three_digits
 from cgene._files import output
 from cgene._files.counts import read, read_counts
 from cgene._files.folder import parts_in
+from cgene._files.paired import read_pairs
 from cgene._files.questions import LAYOUTS
 from cgene._files.words import listed
 from cgene._fit.api import fit
 from cgene._fit.genome import fit_genes
+from cgene._fit.protocol import RATES
 from cgene._fit.tables import labels
 
 if TYPE_CHECKING:
@@ -51,6 +53,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--header", action=argparse.BooleanOptionalAction, help="whether the first row is names")
     add("--sheet", action="append", metavar="NAME", help="a sheet of a workbook; may be repeated")
     add("--layer", metavar="NAME", help="of an h5ad or loom file; raw; or a type of feature")
+    add(
+        "--precursor",
+        nargs="+",
+        action="extend",
+        metavar="NAME",
+        help="the layer, or a column for each of --values, of unspliced or nuclear counts",
+    )
     add("--encoding", metavar="NAME", help="a code page, such as cp1252")
     add(
         "--skip", nargs="+", action="extend", metavar="NAME", help="columns, cells or genes to omit"
@@ -81,6 +90,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default=1.0,
         metavar="P|FILE",
         help="the chance that a molecule is counted; a file gives one for each cell (default 1)",
+    )
+    add(
+        "--precursor-capture",
+        type=number_or_file,
+        metavar="P|FILE",
+        help="the same for precursors (default: as --capture)",
     )
     add("--copies", type=int, default=1, metavar="N", help="alleles per cell (default 1)")
     add(
@@ -113,7 +128,13 @@ def run(arguments: argparse.Namespace) -> None:
     figures = [arguments.plot] if arguments.plot else []
     output.check_outputs(tables=[arguments.out], figures=figures, inputs=_inputs(arguments))
     reading = {name: getattr(arguments, name) for name in _READING}
-    data, doubts = read(arguments.file, reading | {"levels": False}, as_flag)
+    reading["levels"], precursor = False, None
+    if arguments.precursor:
+        data, precursor, doubts = read_pairs(arguments.file, reading, arguments.precursor, as_flag)
+    elif arguments.precursor_capture is not None:
+        raise ValueError("--precursor-capture needs --precursor")
+    else:
+        data, doubts = read(arguments.file, reading, as_flag)
     genes, cells = labels(data)
     tell(f"{arguments.file}: {(data.uns if hasattr(data, 'uns') else data.attrs)['summary']}")
     for doubt in doubts:
@@ -128,8 +149,15 @@ def run(arguments: argparse.Namespace) -> None:
         "copies": arguments.copies,
         "bounds": dict(arguments.bounds or []),
     }
+    if (own := arguments.precursor_capture) is not None:
+        options["precursor_capture"] = _for_each(own, list(map(str, cells)), "cell")
     results = fit_genes(
-        data, mrna_decay=decay, intervals=arguments.intervals, threads=arguments.threads, **options
+        data,
+        precursor=precursor,
+        mrna_decay=decay,
+        intervals=arguments.intervals,
+        threads=arguments.threads,
+        **options,
     )
     keys = {name or "gene": genes.get_level_values(i) for i, name in enumerate(genes.names)}
     keys = {f"{name} group" if name in results else name: x for name, x in keys.items()}
@@ -142,7 +170,11 @@ def run(arguments: argparse.Namespace) -> None:
     if figures:
         fitted = np.flatnonzero((results["mean"] > 0) & results.log_likelihood.notna())
         panels = [
-            (names[i], _counts(data, i), options | {"mrna_decay": float(decay[i])})
+            (
+                names[i],
+                _counts(data, i),
+                options | {"mrna_decay": float(decay[i]), "precursor": _counts(precursor, i)},
+            )
             for i in chosen or fitted[:_DEFAULT_PANELS].tolist() or [0]
         ]
         output.save_figure(arguments.plot, _draw(panels))
@@ -151,7 +183,7 @@ def run(arguments: argparse.Namespace) -> None:
 def _show(keys: dict[str, Any], results: Any, intervals: bool) -> None:
     first = results[:MAX_ROWS]
     columns = {name: list(map(str, key[:MAX_ROWS])) for name, key in keys.items()}
-    for name in "k_on", "k_off", "k_syn", "burst_size":
+    for name in first.columns.intersection([*RATES, "burst_size"]):
         columns[name] = first[name].tolist()
         if intervals and name in _BURSTS:
             ends = first[[f"{_BURSTS[name]}_low", f"{_BURSTS[name]}_high"]].to_numpy()
@@ -180,7 +212,11 @@ def _inputs(arguments: argparse.Namespace) -> list[Path]:
     path = arguments.file
     beside = path.is_dir() or (path.exists() and ".mtx" in path.name.lower())
     others = parts_in(path if path.is_dir() else path.parent) if beside else []
-    tables = [x for x in (arguments.mrna_decay, arguments.capture) if isinstance(x, Path)]
+    tables = [
+        x
+        for x in (arguments.mrna_decay, arguments.capture, arguments.precursor_capture)
+        if isinstance(x, Path)
+    ]
     return [path, *others, *tables]
 
 
@@ -224,7 +260,9 @@ def _positions(wanted: Sequence[str], names: list[str]) -> list[int]:
     return [names.index(name) for name in wanted]
 
 
-def _counts(data: Any, gene: int) -> np.ndarray:
+def _counts(data: Any, gene: int) -> Any:
+    if data is None:
+        return None
     if not hasattr(data, "uns"):
         return data.iloc[gene].to_numpy()
     column = data.X[:, [gene]]

@@ -2,6 +2,7 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from cgene._files.model_file import ModelFile, build_experiment, read_toml
 
@@ -13,6 +14,9 @@ _RATES = {
     "mrna_decay": "the rate at which each mRNA decays (default 1)",
     "translation": "the protein made per mRNA and unit of time (default 0)",
     "protein_decay": "the rate at which protein decays (default 0)",
+    "delay": "the time for which a new transcript is nascent (default 0)",
+    "maturation": "the rate at which a precursor becomes mRNA (default inf: at once)",
+    "precursor_decay": "the rate at which a precursor is lost (default 0)",
 }
 _START = {
     "promoter": "the promoter's state at time 0; 0 is off (default 0)",
@@ -24,10 +28,24 @@ _START = {
 def add_model_arguments(parser: argparse.ArgumentParser, times_help: str) -> None:
     parser.add_argument("model", nargs="?", type=Path, help="a TOML file; flags override it")
     parser.add_argument("-t", "--times", nargs="+", type=times, metavar="T", help=times_help)
-    rates = parser.add_argument_group("rates, in any one unit of time")
+    rates = parser.add_argument_group(
+        "rates, in any one unit of time",
+        "A SciPy distribution, such as lognorm:s=0.5,scale=3, gives each cell its own.",
+    )
     for name, meaning in _RATES.items():
-        rates.add_argument("--" + name.replace("_", "-"), type=float, metavar="RATE", help=meaning)
+        rates.add_argument("--" + name.replace("_", "-"), type=rate, metavar="RATE", help=meaning)
     rates.add_argument("--copies", type=int, metavar="N", help="alleles per cell (default 1)")
+    rates.add_argument(
+        "--discrete-protein", action="store_const", const=True, help="count whole molecules"
+    )
+    rates.add_argument(
+        "--mixture",
+        nargs="+",
+        action="extend",
+        type=component,
+        metavar="WEIGHT:NAME=X,...",
+        help="kinds of cell and their own rates, such as 3:translation=1 1:translation=5",
+    )
     start = parser.add_argument_group("start")
     for name, meaning in _START.items():
         start.add_argument(f"--initial-{name}", type=float, metavar="X", help=meaning)
@@ -44,6 +62,24 @@ def times(text: str) -> list[float]:
     return [float(part) for part in text.split(",") if part]
 
 
+def rate(text: str) -> float | dict[str, Any]:
+    """A number, or a distribution in the form that a TOML file has."""
+    family, colon, parameters = text.partition(":")
+    if not colon:
+        return float(text)
+    return {family: _assignments(parameters) if "=" in parameters else float(parameters)}
+
+
+def component(text: str) -> dict[str, float]:
+    weight, _, rates = text.partition(":")
+    return {"weight": float(weight)} | _assignments(rates)
+
+
+def _assignments(text: str) -> dict[str, float]:
+    pairs = (part.split("=") for part in text.split(",") if part)
+    return {name.strip().replace("-", "_"): float(value) for name, value in pairs}
+
+
 def whole_number(text: str) -> int:
     """It may be written like 1e6."""
     if not float(text).is_integer():
@@ -53,12 +89,16 @@ def whole_number(text: str) -> int:
 
 def read_experiment(arguments: argparse.Namespace) -> ModelFile:
     given = {name: value for name, value in vars(arguments).items() if value is not None}
-    settings = {name: given[name] for name in (*_RATES, "copies") if name in given}
+    settings = {
+        name: given[name]
+        for name in (*_RATES, "copies", "discrete_protein", "mixture")
+        if name in given
+    }
     if "times" in given:
         settings["times"] = [time for group in arguments.times for time in group]
     start = {x.removeprefix("initial_"): given[x] for x in given if x.startswith("initial_")}
     if arguments.model is None:
-        if not all(name in settings for name in ("k_on", "k_off", "k_syn")):
+        if "mixture" not in settings and not {"k_on", "k_off", "k_syn"} <= settings.keys():
             raise ValueError("give a TOML file, or the rates --k-on, --k-off and --k-syn")
         return build_experiment(settings | {"initial": start})
     settings = read_toml(arguments.model) | settings

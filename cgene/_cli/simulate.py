@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    model, start, times = read_experiment(arguments)
+    model, start, times = experiment = read_experiment(arguments)
     times = times or [math.inf]
     if arguments.step is not None and arguments.solver != "tau-leap":
         raise ValueError("--step is only for --solver tau-leap")
@@ -59,18 +59,20 @@ def run(arguments: argparse.Namespace) -> None:
         seed=seed,
         threads=arguments.threads,
     )
-    output.stream_csv(arguments.out, _rows(blocks))
+    output.stream_csv(
+        arguments.out, _rows(blocks, ["promoter", *experiment.stages(), "mrna", "protein"])
+    )
     if arguments.seed is None:
         tell(f"--seed {seed} repeats this run")
 
 
-def _rows(blocks: Iterable[Trajectories]) -> Iterator[output.Columns]:
+def _rows(blocks: Iterable[Trajectories], names: list[str]) -> Iterator[output.Columns]:
     first = 0
     for block in blocks:
         cells, times = block.mrna.shape
         yield {
             "cell": np.repeat(np.arange(first, first + cells), times),
             "time": np.tile(block.times, cells),
-            **{name: getattr(block, name).ravel() for name in ("promoter", "mrna", "protein")},
+            **{name: getattr(block, name).ravel() for name in names},
         }
         first += cells

@@ -4,7 +4,7 @@ import argparse
 import math
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,11 +14,13 @@ from cgene._core import checks
 from cgene._core.errors import LimitError
 from cgene._files import output
 from cgene._files.model_file import ModelFile
+from cgene._functions.joint import joint_distribution
 from cgene._functions.moments import moments
 from cgene._functions.mrna import mrna_distribution
 from cgene._functions.protein import protein_distribution
-from cgene._models.schedule import as_schedule
-from cgene._models.starts import SteadyState
+from cgene._results.joint import JointDistribution
+from cgene._results.molecules import WholeMolecules
+from cgene._results.moments import STAGE_MOMENTS
 from cgene._results.mrna import MrnaDistribution
 from cgene._results.protein import ProteinDistribution
 from cgene.solvers._spectral.solver import Spectral
@@ -27,7 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_POINTS = 10**7
-_TABLES = "moments", "mrna", "protein", "protein_atoms"
+_TABLES = "moments", "mrna", "nascent", "precursor", "joint", "protein", "protein_atoms"
 _MOMENTS = "mrna_mean", "mrna_var", "protein_mean", "protein_var", "covariance"
 _MOST_TIMES_IN_LEGEND = 10
 
@@ -63,13 +65,17 @@ def run(arguments: argparse.Namespace) -> None:
         raise ValueError(
             f"--out is a folder for several CSV files, so it cannot be {arguments.out}"
         )
-    names = _TABLES if _has_protein(experiment) else _TABLES[:2]
+    stages = experiment.stages()
+    names = ["moments", "mrna", *stages, *["joint"] * bool(stages)]
+    if _has_protein(experiment):
+        names += ["protein"] if experiment.genes()[0].discrete_protein else _TABLES[-2:]
     with output.output_folder(arguments.out):
         _solve(experiment, arguments, {name: arguments.out / f"{name}.csv" for name in names})
     tell(f"wrote {', '.join(f'{name}.csv' for name in names)} in {arguments.out}")
-    for name in _TABLES[len(names) :]:
-        if (path := arguments.out / f"{name}.csv").exists():
-            tell(f"warning: {path} is from an earlier run; this model has no protein")
+    for name in _TABLES:
+        if name not in names and (path := arguments.out / f"{name}.csv").exists():
+            lacks = "protein" if name == "protein_atoms" and "protein" not in names else name
+            tell(f"warning: {path} is from an earlier run; this model has no {lacks}")
 
 
 def _solve(experiment: ModelFile, arguments: argparse.Namespace, paths: dict[str, Path]) -> None:
@@ -81,16 +87,26 @@ def _solve(experiment: ModelFile, arguments: argparse.Namespace, paths: dict[str
     summary = moments(*problem)
     distributions = bool(figures) or "mrna" in paths
     mrna = mrna_distribution(*problem) if distributions else []
+    stages = experiment.stages()
+    counted = {x: mrna_distribution(*problem, species=x) for x in stages if distributions}
+    joint = (
+        joint_distribution(*problem, species=("+".join(stages), "mrna")) if "joint" in paths else []
+    )
     protein = []
     if distributions and _has_protein(experiment):
         protein = protein_distribution(*problem, solver=solver, threads=arguments.threads)
     if figures:
-        output.save_figure(arguments.plot, _draw([mrna, protein] if protein else [mrna]))
+        output.save_figure(
+            arguments.plot, _draw(list(filter(None, [*counted.values(), mrna, protein])))
+        )
     columns = {name: getattr(summary, name) for name in _MOMENTS}
+    columns |= {x: getattr(summary, x) for x in STAGE_MOMENTS if x.partition("_")[0] in stages}
     columns |= {f"state_{j}": shares for j, shares in enumerate(summary.occupancy.T)}
     tables = {
         "moments": [{"time": summary.t} | columns],
         "mrna": map(_mrna_rows, mrna),
+        **{name: map(_mrna_rows, laws) for name, laws in counted.items()},
+        "joint": map(_joint_rows, joint),
         "protein": (_protein_rows(law, arguments.points, solver.tol) for law in protein),
         "protein_atoms": map(_atom_rows, protein),
     }
@@ -99,9 +115,8 @@ def _solve(experiment: ModelFile, arguments: argparse.Namespace, paths: dict[str
 
 
 def _has_protein(experiment: ModelFile) -> bool:
-    start, genes = experiment.start, as_schedule(experiment.model).genes
-    at_first = start.gene.translation if isinstance(start, SteadyState) else start.protein
-    return at_first != 0 or any(gene.translation for gene in genes)
+    at_first = getattr(experiment.start, "protein", 0)
+    return at_first != 0 or any(gene.translation for gene in experiment.genes())
 
 
 def _mrna_rows(law: MrnaDistribution) -> output.Columns:
@@ -109,10 +124,18 @@ def _mrna_rows(law: MrnaDistribution) -> output.Columns:
     return {"time": law.t, "count": counts, "pmf": law.pmf(counts), "cdf": law.cdf(counts)}
 
 
+def _joint_rows(law: JointDistribution) -> output.Columns:
+    counts = law.table.nonzero()
+    return {"time": law.t, **dict(zip(law.species, counts, strict=True)), "pmf": law.table[counts]}
+
+
 def _protein_rows(law: ProteinDistribution, points: int, tail: float) -> output.Columns:
     tail = min(max(tail, 1e-12), 1e-6)
     low, high = law.ppf([tail, 1 - tail])
     levels = np.unique(np.linspace(low, high, points))
+    if isinstance(law, WholeMolecules):
+        counts = np.unique(levels.round()).astype(np.int64)
+        return {"time": law.t, "count": counts, "pmf": law.pmf(counts), "cdf": law.cdf(counts)}
     return {"time": law.t, "level": levels, "pdf": law.pdf(levels), "cdf": law.cdf(levels)}
 
 
@@ -120,7 +143,7 @@ def _atom_rows(law: ProteinDistribution) -> output.Columns:
     return {"time": law.t, "level": law.atoms[:, 0], "probability": law.atoms[:, 1]}
 
 
-def _draw(panels: Sequence[Sequence[MrnaDistribution | ProteinDistribution]]) -> "Figure":
+def _draw(panels: Sequence[Sequence[Any]]) -> "Figure":
     from matplotlib import colormaps
     from matplotlib.figure import Figure
 

@@ -1,9 +1,10 @@
 """A model, its start and the times to observe it, as a TOML file describes them."""
 
 import difflib
+import math
 import re
 import tomllib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
@@ -14,7 +15,8 @@ from cgene._files.source import Source
 from cgene._files.words import listed
 from cgene._models.genes import Gene, Telegraph
 from cgene._models.marshaller import RATE_NAMES
-from cgene._models.schedule import Model, Schedule
+from cgene._models.mixture import AnyModel, Mixture
+from cgene._models.schedule import Schedule
 from cgene._models.starts import Initial, Start, SteadyState
 
 Settings: TypeAlias = dict[str, Any]
@@ -26,9 +28,29 @@ _RATES = *_TWO_STATES, *_ANY_STATES, *RATE_NAMES
 
 
 class ModelFile(NamedTuple):
-    model: Model
+    model: AnyModel
     start: Start
     times: list[float] | None
+
+    def genes(self) -> list[Gene]:
+        """Those of the model and its start; for rates from distributions, typical ones."""
+        return _genes_in(self.model) + _genes_in(getattr(self.start, "gene", None))
+
+    def stages(self) -> list[str]:
+        """Those before mRNA that any gene has."""
+        genes = self.genes()
+        nascent, precursor = (
+            any(x.delay for x in genes),
+            min(x.maturation for x in genes) < math.inf,
+        )
+        return ["nascent"] * nascent + ["precursor"] * precursor
+
+
+def _genes_in(model: Any) -> list[Gene]:
+    if isinstance(model, Mixture):
+        parts = model.components or [(1, model._typical())]
+        return [gene for _, part in parts for gene in _genes_in(part)]
+    return [] if model is None else list(getattr(model, "genes", [model]))
 
 
 def read_toml(path: Path) -> Settings:
@@ -47,14 +69,44 @@ def read_toml(path: Path) -> Settings:
 
 
 def build_experiment(settings: Settings) -> ModelFile:
-    _check_keys(settings, (*_RATES, "copies", "times", "schedule", "initial"))
+    _check_keys(settings, (*_RATES, "copies", "times", "schedule", "mixture", "initial"))
     copies = checks.whole("copies", settings.get("copies", 1), minimum=1)
     rates = {key: value for key, value in settings.items() if key in _RATES}
-    gene = _gene(rates, copies)
-    model = _schedule(rates, settings["schedule"], copies) if "schedule" in settings else gene
+    model = rest = _population(settings, rates, lambda x: _gene(x, copies))
+    if "schedule" in settings:
+        model = _population(settings, rates, lambda x: _schedule(x, settings["schedule"], copies))
     with _within("[initial]"):
-        start = _start(settings.get("initial", {}), gene)
+        start = _start(settings.get("initial", {}), rest)
     return ModelFile(model, start, _times(settings["times"]) if "times" in settings else None)
+
+
+def _population(settings: Settings, rates: Settings, build: Callable[[Settings], Any]) -> Any:
+    """Each component of a mixture keeps the file's rates, but for those that it names."""
+    if "mixture" not in settings:
+        return _varied(rates, build)
+    if not isinstance(settings["mixture"], list):
+        raise ValueError("mixture must be a list of components, each headed [[mixture]]")
+    components = []
+    for number, component in enumerate(settings["mixture"], 1):
+        with _within(f"[[mixture]] number {number}"):
+            _check_keys(component, ("weight", *_RATES))
+            own = dict(component)
+            if "weight" not in own:
+                raise ValueError("it needs a weight")
+            weight = checks.amount("weight", own.pop("weight"))
+            components.append((weight, _varied(rates | own, build)))
+    return Mixture(components)
+
+
+def _varied(rates: Settings, build: Callable[[Settings], Any]) -> Any:
+    """A rate that is given as a distribution differs from cell to cell."""
+    laws = {}
+    for name in (name for name, value in rates.items() if isinstance(value, dict)):
+        with _within(name):
+            laws[name] = _law(rates[name])
+    if not laws:
+        return build(rates)
+    return Mixture.from_distributions(lambda **drawn: build(rates | drawn), **laws)
 
 
 @contextmanager
@@ -104,7 +156,7 @@ def _schedule(rates: Settings, changes: Any, copies: int) -> Schedule:
     return Schedule(genes)
 
 
-def _start(settings: Any, gene: Gene) -> Start:
+def _start(settings: Any, gene: Gene | Mixture) -> Start:
     _check_keys(settings, ("promoter", "mrna", "protein", "steady_state"))
     parts = dict(settings)
     steady = parts.pop("steady_state", False)

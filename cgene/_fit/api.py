@@ -12,7 +12,7 @@ from cgene._fit import snapshots
 from cgene._fit.general import GeneralProblem
 from cgene._fit.problem import Effort, TestResult
 from cgene._fit.profiles import least_joint_drop
-from cgene._fit.protocol import Protocol
+from cgene._fit.protocol import Protocol, precursor_share
 from cgene._fit.result import Fit
 from cgene._fit.tables import aligned, labels
 from cgene._fit.telegraph import TelegraphProblem
@@ -21,6 +21,7 @@ from cgene._fit.telegraph import TelegraphProblem
 def fit(
     data: Any,
     *,
+    precursor: Any = None,
     model: Any = None,
     guess: Mapping[str, float] | None = None,
     bounds: Mapping[str, Any] | None = None,
@@ -28,6 +29,7 @@ def fit(
     t: float = math.inf,
     mrna_decay: float | None = None,
     capture: ArrayLike | None = None,
+    precursor_capture: ArrayLike | None = None,
     copies: int | None = None,
     starts: int = 4,
     seconds: float | None = None,
@@ -46,16 +48,20 @@ def fit(
     data : array_like, mapping, DataFrame, Snapshot or list of Snapshot
         A count for each cell; NaN, NA and masked entries are missing. With `model`, also a
         mapping from time to counts, a table with a row for each time, or snapshots.
+    precursor : array_like, optional
+        The unspliced or nuclear counts of the same cells, with which the telegraph fit finds
+        `maturation` too. It leaves out a cell that lacks either count.
     model : callable, optional
-        Gives a Gene, Schedule or Varying, or a (model, start) pair. It gets by keyword the
+        Gives any model, or a (model, start) pair. It gets by keyword the
         parameters that it names or, if its one argument is no parameter, a dictionary of them all.
         An argument `condition` gets each snapshot's.
     guess : mapping from name to float
         With `model`: the parameters and their first values.
     bounds : mapping from name to (low, high), optional
         One number holds a parameter fixed. The telegraph's defaults are (1e-3, 1e3) for switching
-        and (1e-3, 1e6) for `k_syn`, times `mrna_decay`. With `model`, a positive guess may move
-        by a factor of 1e6, and any other guess without limit; one of 0 stays at 0 or above.
+        and maturation, and (1e-3, 1e6) for `k_syn`, times `mrna_decay`. With `model`, a positive
+        guess may move by a factor of 1e6, and any other guess without limit; one of 0 stays at 0
+        or above.
     initial : Initial, SteadyState or callable, optional
         With `model`: the start, or a function of the parameters that gives it.
     t : float
@@ -66,6 +72,8 @@ def fit(
         fitted rates are per hour. By default 1, so that time is in mRNA lifetimes.
     capture : float or array_like, optional
         The probability that a molecule is counted, for all cells or for each. By default 1.
+    precursor_capture : float or array_like, optional
+        The same for precursors; by default `capture`. It is one multiple of that in all cells.
     copies : int, optional
         The number of independent alleles. The rates are those of one.
     starts : int
@@ -95,6 +103,8 @@ def fit(
             "the telegraph fit; put it in the model or the Snapshot",
             mrna_decay=mrna_decay,
             capture=capture,
+            precursor=precursor,
+            precursor_capture=precursor_capture,
             copies=copies,
         )
         problem = GeneralProblem(snapshots.as_snapshots(data, t), model, initial, guess, bounds)
@@ -105,8 +115,17 @@ def fit(
     counts = snapshots.counts("counts", data)
     capture = aligned("capture", capture, labels(data)[1])
     decay, share, alleles = (1 if x is None else x for x in (mrna_decay, capture, copies))
-    protocol = Protocol.checked((1, len(counts)), t, decay, share, alleles, bounds)
-    return Fit(TelegraphProblem(counts, protocol), effort)
+    ratio = 0.0
+    if precursor is None:
+        _refuse("a fit with precursor=", precursor_capture=precursor_capture)
+    else:
+        precursor = snapshots.counts("precursor", aligned("precursor", precursor, labels(data)[1]))
+        if len(precursor) != len(counts):
+            raise ValueError(f"precursor has {len(precursor)} cells, but data has {len(counts)}")
+        own = aligned("precursor_capture", precursor_capture, labels(data)[1])
+        ratio = precursor_share(share, own, len(counts))
+    protocol = Protocol.checked((1, len(counts)), t, decay, share, alleles, bounds, ratio)
+    return Fit(TelegraphProblem(counts, protocol, precursor), effort)
 
 
 def _refuse(purpose: str, **arguments: Any) -> None:

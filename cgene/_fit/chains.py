@@ -69,12 +69,12 @@ class Target:
         positions[..., self.free] = self.centre + np.where(
             self.shrunk, np.sinh(np.clip(points, -FAR, FAR)), points
         )
-        positions[..., -1] -= self.problem.ridge(positions)
+        positions[..., self.problem.ridge_axis] -= self.problem.ridge(positions)
         return positions
 
     def _straightened(self, positions: Floats) -> Floats:
         moved = positions.copy()
-        moved[..., -1] += self.problem.ridge(positions)
+        moved[..., self.problem.ridge_axis] += self.problem.ridge(positions)
         return moved[..., self.free]
 
     def first_points(self, count: int, generator: np.random.Generator) -> Floats:

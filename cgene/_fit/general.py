@@ -12,6 +12,7 @@ from cgene._core.checks import Floats
 from cgene._core.errors import warn
 from cgene._core.stored import State
 from cgene._fit import model_call
+from cgene._fit.goodness import g_test
 from cgene._fit.likelihood import Likelihood
 from cgene._fit.native import MIN_CAPTURE
 from cgene._fit.problem import Axis, Effort, Optimum, Params, Problem, TestResult
@@ -23,7 +24,6 @@ from cgene._fit.surface import Surface
 
 _DEFAULT_REACH = 1e6  # the factor by which a positive parameter may differ from its guess
 _NOTABLE_GAIN = 0.1  # which moves the ends of a 95% interval by 3% of its width
-_MIN_CELLS_PER_BIN = 20
 
 
 class GeneralProblem(Problem, kind="model fit"):
@@ -42,7 +42,10 @@ class GeneralProblem(Problem, kind="model fit"):
         for name in set(names).difference(used, *(s._named_parameters() for s in snapshots)):
             raise ValueError(f"guess names {name!r}, which no model, start or Snapshot takes")
         limits = named_bounds(bounds, names)
-        for name in {s.capture for s in snapshots if isinstance(s.capture, str)} & set(names):
+        captures = {
+            x for s in snapshots for x in (s.capture, s.precursor_capture) if isinstance(x, str)
+        }
+        for name in captures & set(names):
             low, high = limits.get(name, (0, 1))
             limits[name] = max(low, MIN_CAPTURE), min(high, 1)
         self.axes = {name: _axis(name, x, limits.get(name)) for name, x in self.guess.items()}
@@ -71,7 +74,7 @@ class GeneralProblem(Problem, kind="model fit"):
         # Afresh, so that an inaccurate result at the optimum is warned of.
         del self._likelihood
         value = float(likelihood.weights @ self._likelihood.terms(best.params)[0])
-        if all(s.mrna is not None and not s.mrna.any() for s in self.snapshots):
+        if all(s._is_all_zero() for s in self.snapshots):
             best = best._replace(status=f"all counts are zero; {best.status}".removesuffix("; ok"))
         return best._replace(log_likelihood=value)
 
@@ -108,18 +111,7 @@ class GeneralProblem(Problem, kind="model fit"):
         return self._likelihood.predict(params)
 
     def goodness_of_fit(self, params: Params, seed: Any) -> TestResult:
-        """A G-test on bins that hold about equally many cells."""
-        from scipy.special import chdtrc, xlogy
-
-        statistic, freedom = 0.0, -self.count_free(params)
-        for snapshot, law in zip(self.snapshots, self.predict(params), strict=True):
-            edges, seen = _bins(*snapshot._tally)
-            expected = np.maximum(np.diff([0, *law.cdf(edges), 1]), 1e-300) * seen.sum()
-            statistic += 2 * (xlogy(seen, seen) - xlogy(seen, expected)).sum()
-            freedom += len(edges)
-        if freedom < 1:
-            raise ValueError("there are too few cells or distinct values to test this fit")
-        return TestResult(float(statistic), float(chdtrc(freedom, statistic)))
+        return g_test(self.snapshots, self.predict(params), self.count_free(params))
 
     def pooled_with(self, other: "GeneralProblem", guesses: list[Params]) -> Optimum:
         mine, theirs = ((x.model, x.initial, x.axes.keys()) for x in (self, other))
@@ -158,12 +150,3 @@ def _widened(axis: Axis, guess: float) -> Axis:
     return Axis(
         low, axis.high * _DEFAULT_REACH if axis.high == guess * _DEFAULT_REACH else axis.high
     )
-
-
-def _bins(values: Floats, cells: Floats) -> tuple[Floats, Floats]:
-    """The upper ends of all bins but the last, and the cells in each bin."""
-    below, total = np.cumsum(cells), cells.sum()
-    size = max(_MIN_CELLS_PER_BIN, total**0.6 / 2)
-    ends = np.unique(np.searchsorted(below, np.arange(size, total, size)))
-    ends = ends[below[ends] <= total - size / 2]
-    return values[ends], np.diff([0, *below[ends], total])

@@ -9,9 +9,12 @@ import numpy as np
 from cgene._core.checks import Floats
 from cgene._fit.counted import CountedMrna
 from cgene._fit.measured import MeasuredProtein
+from cgene._fit.mixed import MixedCounts
 from cgene._fit.model_call import build, taken_by, takes_condition
 from cgene._fit.snapshots import Snapshot, as_snapshots
+from cgene._functions.protein import protein_distribution
 from cgene._models import Experiment, describe
+from cgene._models.pairing import Pair, is_mixed
 from cgene.solvers._base import at_times
 from cgene.solvers._spectral.solver import Spectral
 from cgene.solvers._uniformization.native import FULL_BUDGET
@@ -34,7 +37,7 @@ def log_likelihood(
     data : array_like, mapping, DataFrame, Snapshot or list of Snapshot
         Steady-state counts, counts by time, or snapshots. A Snapshot is checked and tallied once,
         so it is the cheapest form for an optimiser or a sampler.
-    model : Gene, Schedule, Varying or callable
+    model : Gene, Schedule, Varying, Mixture or callable
         A model, or a function of `params` as in `fit`.
     params : mapping from name to float, optional
         The values for `model`, `initial` and any names that a Snapshot uses.
@@ -97,25 +100,35 @@ class Likelihood:
             snapshots = [self.snapshots[i] for i in members]
             with self._lock:
                 model, start = build(self.model, self.initial, params, condition)
-                experiment = describe(model, start, [s.t for s in snapshots])
+                mixed = is_mixed(model, start)
+                experiment = None if mixed else describe(model, start, [s.t for s in snapshots])
             counted = [s.t for s in snapshots if s.mrna is not None]
-            if counted:
+            if counted and experiment:
                 experiment.admit("Uniformization", min(counted), max(counted))
-            weighed = [s.t for s in snapshots if s.mrna is None]
-            protein = iter(weighed and self._protein_laws(experiment, weighed, condition, params))
+            weighed, problem = (
+                [s.t for s in snapshots if s.mrna is None],
+                experiment or (model, start),
+            )
+            protein = iter(weighed and self._protein_laws(problem, weighed, condition, params))
             for i, s in zip(members, snapshots, strict=True):
                 if s.mrna is None:
                     laws[i] = MeasuredProtein(next(protein), *s._instrument(params))
+                elif experiment:
+                    laws[i] = CountedMrna(experiment, s.t, *s._captures(params))
                 else:
-                    laws[i] = CountedMrna(experiment, s.t, s._capture(params))
+                    laws[i] = MixedCounts((model, start), s.t, s._captures(params), self._lock)
         return laws
 
     def _protein_laws(
-        self, experiment: Experiment, times: list[float], condition: Hashable, params: Params
+        self, problem: Experiment | Pair, times: list[float], condition: Hashable, params: Params
     ) -> list[Any]:
         key = condition, *(params[name] for name in self.taken)
         if (laws := self._protein.get(key)) is None:
-            laws = at_times(_SPECTRAL, experiment, times, 1)
+            if isinstance(problem, Experiment):
+                laws = at_times(_SPECTRAL, problem, times, 1)
+            else:
+                with self._lock:
+                    laws = protein_distribution(problem[0], times, problem[1], threads=1)
             with self._lock:
                 self._protein[key] = laws
                 if len(self._protein) > _REMEMBERED * len(self.by_condition):

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cgene._core.checks import Floats
-from cgene.solvers._spectral.distribution import TabulatedProtein
+from cgene._results.molecules import WholeMolecules
+from cgene._results.protein import ProteinDistribution
 
 _REACH_IN_SDS = 7  # a Gaussian tail of 1e-12
 _STRAY_SHARE = 1e-8  # about the solvers' true error
@@ -14,7 +15,7 @@ _STRAY_SHARE = 1e-8  # about the solvers' true error
 
 @dataclass(frozen=True)
 class MeasuredProtein:
-    law: TabulatedProtein
+    law: ProteinDistribution
     scale: float
     offset: float
     sd: float
@@ -28,6 +29,9 @@ class MeasuredProtein:
         levels, blur = (measured - self.offset) / self.scale, self.sd / self.scale
         if blur:
             density = self.law._blurred_pdf(levels, blur)
+        elif isinstance(self.law, WholeMolecules):
+            whole = np.isclose(levels, np.round(levels), rtol=1e-9, atol=0)
+            density = self.law.pmf(np.round(levels)) * whole * self.scale
         else:
             density = self.law.pdf(levels)
             for level, mass in self.law.atoms:

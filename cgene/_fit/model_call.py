@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
 
-from cgene._models.schedule import Model
+from cgene._models.mixture import AnyModel
 from cgene._models.starts import Start
 
 
@@ -17,7 +17,7 @@ class _Signature(NamedTuple):
 
 def build(
     model: Any, initial: Any, params: Mapping[str, float], condition: Hashable = None
-) -> tuple[Model, Start | None]:
+) -> tuple[AnyModel, Start | None]:
     """The model and its start for these parameters."""
     if callable(model):
         model = _call(model, params, condition)

@@ -1,8 +1,10 @@
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from cgene._core.checks import Floats, Integers
-from cgene._fit.protocol import Capture
+from cgene._core.checks import Floats
+from cgene._fit.protocol import Protocol, Rows
 
 MAX_COUNT: int
 SMALLEST: float
@@ -10,32 +12,16 @@ LARGEST: float
 MAX_COPIES: int
 MIN_CAPTURE: float
 DEFAULT_BOUNDS: Floats  # in units of mRNA decay
-NUMBERS: int
-FINDINGS: int
 FLAWS: list[str]
+RESULT: np.dtype[Any]  # that of cgene_fit_result
 
-def values_at(
-    counts: Floats, capture: Capture, t: float, decay: float, copies: int, log_rates: Floats
-) -> Floats:
-    """One gene's log-likelihood at each row of the logs of the three rates."""
+def values_at(protocol: Protocol, precursor: Rows, mrna: Rows, log_rates: Floats) -> Floats:
+    """One gene's log-likelihood at each row of the logs of the four rates."""
 
 def fit_rows(
-    values: Floats,
-    starts: Integers,
-    columns: Integers | None,
-    cells: int,
-    capture: Capture,
-    t: float,
-    decay: Floats,
-    bounds: Floats,
-    copies: int,
-    burst_size: float,
-    intervals: int,
-    drop: float,
-) -> tuple[Floats, NDArray[np.int8]]:
-    """Fit each row of a dense or compressed table.
+    protocol: Protocol, precursor: Rows, mrna: Rows, burst_size: float, intervals: int, drop: float
+) -> tuple[NDArray[Any], bool]:
+    """A RESULT for each row, and whether the time ran out.
 
-    A gene's numbers are its three rates, log-likelihood, mean and cells, and the ends of four
-    intervals. Its findings are the other fields of `cgene_fit_result`, in order, and whether the
-    time ran out.
+    The precursors are read only if the protocol has a share for them.
     """

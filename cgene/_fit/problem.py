@@ -91,6 +91,7 @@ class Problem(Stored, ABC):
     snapshots: list[Snapshot]
     axes: dict[str, Axis]  # of the parameters, and of anything else that has a profile
     least_chains: ClassVar[int]  # for a posterior; many spread the sampler's own overhead
+    ridge_axis: ClassVar[int] = -1
 
     @abstractmethod
     def solve(self, effort: Effort) -> Optimum: ...
@@ -125,7 +126,7 @@ class Problem(Stored, ABC):
         """The best fit of one set of parameters to the data of both."""
 
     def ridge(self, positions: Floats) -> Floats | float:
-        """What to add to the last parameter's position to straighten the likelihood's ridges.
+        """What to add to the position on `ridge_axis` to straighten the likelihood's ridges.
 
         It depends only on the others, so it changes no volume.
         """

@@ -14,10 +14,18 @@ from cgene._core.errors import LimitError
 from cgene._fit import native as fitting
 from cgene._fit.native import DEFAULT_BOUNDS, MAX_COPIES, MIN_CAPTURE
 
-RATES = ("k_on", "k_off", "k_syn")
+RATES = ("k_on", "k_off", "k_syn", "maturation")
 # The place of each quantity that has an interval, as in csrc/fitting/profile.h.
-QUANTITIES = {"k_on": 0, "burst_frequency": 0, "k_off": 1, "k_syn": 2, "burst_size": 3}
+QUANTITIES = {
+    "k_on": 0,
+    "burst_frequency": 0,
+    "k_off": 1,
+    "k_syn": 2,
+    "maturation": 3,
+    "burst_size": 4,
+}
 PLAUSIBLE_DROP = 1.920729410347062  # half the 95% point of chi-squared(1)
+_ROUNDING_OF_RATIOS = 1e-4  # as of captures that were written with five digits
 
 
 class Rows(NamedTuple):
@@ -54,10 +62,18 @@ class Protocol:
     capture: Capture
     copies: int
     bounds: Floats
+    share: float  # the capture of precursors over that of mRNA; 0 if they were not counted
 
     @classmethod
     def checked(
-        cls, shape: tuple[int, int], t: Any, mrna_decay: Any, capture: Any, copies: Any, bounds: Any
+        cls,
+        shape: tuple[int, int],
+        t: Any,
+        mrna_decay: Any,
+        capture: Any,
+        copies: Any,
+        bounds: Any,
+        share: float = 0.0,
     ) -> "Protocol":
         genes, cells = shape
         decay = _one_or_each("mrna_decay", mrna_decay, genes, "gene")
@@ -72,30 +88,41 @@ class Protocol:
         copies = checks.whole("copies", copies, minimum=1)
         if copies > MAX_COPIES:
             raise LimitError(f"copies may be at most {MAX_COPIES}, not {copies}")
-        return cls(t, decay, _capture(capture, cells), copies, _bounds(bounds, decay))
+        limits = _bounds(named_bounds(bounds, RATES if share else RATES[:3]), decay)
+        return cls(t, decay, _capture(capture, cells), copies, limits, share)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The rates that are fitted."""
+        return RATES if self.share else RATES[:3]
 
     def for_genes(self, genes: slice | Integers) -> "Protocol":
         return replace(self, decay=self.decay[genes], bounds=self.bounds[genes])
 
     def fit(
         self,
-        rows: Rows,
+        rows: Sequence[Rows],
         burst_size: float = 0,
         intervals: Sequence[str] = (),
         drop: float = PLAUSIBLE_DROP,
-    ) -> tuple[Floats, NDArray[np.int8]]:
-        """The numbers and findings of each gene; see `fit_rows`. A burst size is held fixed."""
+    ) -> tuple[NDArray[Any], bool]:
+        """See `fit_rows`. `rows` are any precursors, then the mRNA. A burst size is held fixed."""
         wanted = sum({1 << QUANTITIES[name] for name in intervals})
-        decay = np.array(self.decay)
-        return fitting.fit_rows(
-            *rows, self.capture, self.t, decay, self.bounds, self.copies, burst_size, wanted, drop
+        return fitting.fit_rows(self, rows[0], rows[-1], burst_size, wanted, drop)
+
+
+def precursor_share(capture: Any, precursor_capture: Any, cells: int) -> float:
+    """The ratio of the two, which must be the same in every cell."""
+    if precursor_capture is None:
+        return 1.0
+    own = checked_shares(_one_or_each("precursor_capture", precursor_capture, cells, "cell"))
+    ratios = own / checked_shares(_one_or_each("capture", capture, cells, "cell"))
+    if ratios.size and ratios.max() > ratios.min() * (1 + _ROUNDING_OF_RATIOS):
+        raise ValueError(
+            "precursor_capture must be the same multiple of capture in every cell; for any other, "
+            "fit a model to a Snapshot"
         )
-
-
-def interval_in(numbers: Floats, name: str) -> Floats:
-    """The two ends among the numbers of `Protocol.fit`."""
-    first = 6 + 2 * QUANTITIES[name]  # after the rates, log-likelihood, mean and cells
-    return numbers[..., first : first + 2]
+    return float(ratios.mean()) if ratios.size else 1.0
 
 
 def bound_pair(name: str, pair: Any) -> tuple[float, float]:
@@ -120,9 +147,9 @@ def named_bounds(bounds: Any, names: tuple[str, ...]) -> dict[str, tuple[float, 
     return {name: bound_pair(name, pair) for name, pair in bounds.items()}
 
 
-def _bounds(bounds: Any, decay: Floats) -> Floats:
+def _bounds(bounds: dict[str, tuple[float, float]], decay: Floats) -> Floats:
     result = DEFAULT_BOUNDS * decay[:, None, None]
-    for name, (low, high) in named_bounds(bounds, RATES).items():
+    for name, (low, high) in bounds.items():
         if (low < fitting.SMALLEST * decay).any() or (high > fitting.LARGEST * decay).any():
             raise ValueError(
                 f"the bounds of {name} must lie between {fitting.SMALLEST:g} and "

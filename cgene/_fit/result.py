@@ -65,7 +65,7 @@ class Fit(Stored):
     @property
     def bic(self) -> float:
         """The Bayesian criterion: as `aic`, with the log of the number of cells in place of 2."""
-        cells = sum(snapshot._tally.cells.sum() for snapshot in self._problem.snapshots)
+        cells = sum(snapshot._weights.sum() for snapshot in self._problem.snapshots)
         penalty = self._problem.count_free(self._best.params) * math.log(max(cells, 1))
         return penalty - 2 * self.log_likelihood
 
@@ -139,7 +139,7 @@ class Fit(Stored):
 
         A small p-value says that they could not. The telegraph fit compares an Anderson-Darling
         statistic with those of 199 simulated and refitted samples, so its least p-value is 0.005.
-        The general form uses a G-test on binned data, and no random numbers.
+        A fit of two counts or of your own model uses a G-test on bins, and no random numbers.
         """
         return self._problem.goodness_of_fit(self._fitted(), seed)
 
@@ -156,24 +156,40 @@ class Fit(Stored):
         Several snapshots get a panel each in a new figure, whose first axes are returned. With
         `ax` they are drawn over each other, and `snapshot` chooses one by its index. A
         `posterior` of this fit adds the band in which 95% of the bars of new data would end.
+        Cells with two counts are shaded, under contours that hold 50%, 90% and 99% of the law.
         """
-        from cgene._plot.fits import Caption, Densities, bin_edges, draw_fit, draw_panels
+        from cgene._plot.fits import (
+            Caption,
+            Densities,
+            Shading,
+            bin_edges,
+            draw_fit,
+            draw_panels,
+            draw_shading,
+        )
 
         everything = self._problem.snapshots
         drawn = self._predictions(posterior) if posterior is not None else []
         pairs = list(zip(everything, self._problem.predict(self._fitted()), *drawn, strict=True))
-        curves = []
+        curves: list[Densities] = []
+        paired: list[Shading] = []
         for data, law, *others in pairs if snapshot is None else [pairs[snapshot]]:
             (values, cells), counts = data._tally, data.mrna is not None
-            if values.size:
+            if (both := data._pairs()) is not None:
+                paired.append(Shading(data._when(), both, law.table(both.shape)))
+            elif values.size:
                 edges = bin_edges(values, cells, counts)
                 seen = np.histogram(values, edges, weights=cells, density=True)[0]
                 fitted = np.diff(law.cdf(edges)) / np.diff(edges)
                 band = _band(others, edges, int(cells.sum())) if others else None
                 curves.append(Densities(data._when(), counts, edges, seen, fitted, band))
         caption = Caption(self.params, self.status)
-        if ax is None and len(curves) > 1:
-            return draw_panels(curves, caption, **style)
+        if ax is None and len(curves) + len(paired) > 1:
+            return draw_panels([*paired, *curves], caption, **style)
+        if len(paired) > 1 or (paired and curves):
+            raise ValueError("choose a snapshot; those with two counts cannot share their axes")
+        if paired:
+            return draw_shading(ax, paired[0], caption if len(everything) == 1 else None, **style)
         if len({curve.counts for curve in curves}) != 1:
             raise ValueError("choose a snapshot that has cells; mRNA and protein share no axis")
         # The caption describes the whole fit, so it is left out of a part of one.

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from cgene._core import checks
 from cgene._core.checks import Floats, Integers
-from cgene._core.stored import Immutable
+from cgene._core.stored import Immutable, State
 from cgene._fit.protocol import checked_shares
 from cgene._fit.tables import aligned, in_memory, is_sparse, labels, measurements
 from cgene._fit.time_course import is_time_course, rows_by_time
@@ -31,24 +31,29 @@ class Tally(NamedTuple):
 class Outcomes(NamedTuple):
     """The distinct things that were seen in a cell, and how many cells show each."""
 
-    counts: Integers
-    states: NDArray[np.int32] | None  # -1 where unknown
-    captures: Floats | None  # if they differ between cells
+    counts: Integers  # these three are -1 where they are unknown
+    precursors: Integers | None
+    states: NDArray[np.int32] | None
+    captures: tuple[Floats | None, Floats | None]  # of mRNA and precursors, if they differ by cell
     cells: Floats
 
     @classmethod
-    def of(cls, tally: Tally, mrna: Floats, promoter: Floats | None, capture: Any) -> "Outcomes":
-        by_cell = isinstance(capture, np.ndarray)
-        if promoter is None and not by_cell:
-            return cls(_as_integers(tally.values), None, None, tally.cells)
-        states = -1 if promoter is None else np.nan_to_num(promoter, nan=-1)
-        table = np.stack(np.broadcast_arrays(mrna, states, capture if by_cell else 1))
-        distinct, cells = np.unique(table, axis=1, return_counts=True)
+    def of(cls, snapshot: "Snapshot") -> "Outcomes":
+        given = snapshot.mrna, snapshot.precursor, snapshot.promoter
+        columns = [*given, snapshot.capture, snapshot.precursor_capture]
+        used = [i for i, x in enumerate(columns) if isinstance(x, np.ndarray)]
+        if len(used) == 1:
+            values, cells = snapshot._tally
+            return cls(_as_integers(values), None, None, (None, None), cells)
+        table = np.nan_to_num(np.array([columns[i] for i in used]), nan=-1)
+        distinct, sizes = np.unique(table, axis=1, return_counts=True)
+        found = dict(zip(used, distinct, strict=True))
         return cls(
-            _as_integers(distinct[0]),
-            None if promoter is None else np.minimum(distinct[1], 2**30).astype(np.int32),
-            distinct[2] if by_cell else None,
-            cells.astype(float),
+            _as_integers(found[0]),
+            _as_integers(found[1]) if 1 in found else None,
+            np.minimum(found[2], 2**30).astype(np.int32) if 2 in found else None,
+            (found.get(3), found.get(4)),
+            sizes.astype(float),
         )
 
 
@@ -77,6 +82,11 @@ class Snapshot(Immutable):
     capture : float, array_like or str
         With `mrna`: the probability that a molecule is counted, for all cells or for each, or the
         name of a parameter.
+    precursor : array_like, optional
+        With `mrna`: the count of all that is not yet mRNA in the same cells, such as unspliced or
+        nuclear transcripts. A cell with only one of the two is kept, with NaN for the other.
+    precursor_capture : float, array_like or str, optional
+        As `capture`, for those; by default the same.
     condition : hashable, optional
         A dose, strain or other label. A model function with an argument `condition` gets it.
 
@@ -97,6 +107,8 @@ class Snapshot(Immutable):
     background: tuple[float | str, float | str]
     promoter: Floats | None
     capture: float | str | Floats
+    precursor: Floats | None
+    precursor_capture: float | str | Floats | None
     condition: Hashable
     _tally: Tally
 
@@ -111,7 +123,15 @@ class Snapshot(Immutable):
         promoter: ArrayLike | None = None,
         capture: ArrayLike | str = 1.0,
         condition: Hashable = None,
+        precursor: ArrayLike | None = None,
+        precursor_capture: ArrayLike | str | None = None,
     ) -> None:
+        if precursor is None and precursor_capture is not None:
+            raise TypeError("precursor_capture needs precursor=")
+        if precursor is not None and protein is not None:
+            raise ValueError("precursor applies to mrna, not to protein")
+        if precursor is not None and mrna is None:
+            mrna = np.full(len(counts("precursor", precursor)), np.nan)
         if (mrna is None) == (protein is None):
             raise TypeError("a Snapshot holds either mrna= or protein=")
         if background is not None and np.shape(np.array(background, object)) != (2,):
@@ -128,12 +148,23 @@ class Snapshot(Immutable):
             raise TypeError(f"condition must be one label for all cells, not a {kind}") from None
         measured = levels("protein", protein) if mrna is None else counts("mrna", mrna)
         present, names = ~np.isnan(measured), labels(mrna)[1]
+        if precursor is not None:
+            immature = counts("precursor", aligned("precursor", precursor, names))
+            present |= ~np.isnan(_of_same_cells("precursor", immature, np.ones(len(present), bool)))
+            precursor = _of_same_cells("precursor", immature, present)
         if promoter is not None:
             states = counts("promoter", aligned("promoter", promoter, names))
             promoter = _of_same_cells("promoter", states, present)
-        if not isinstance(capture, str) and np.ndim(capture):
-            shares = levels("capture", aligned("capture", capture, names))
-            capture = _of_same_cells("capture", shares, present)
+
+        def share(name: str, given: Any) -> Any:
+            if isinstance(given, str):
+                return given
+            if np.ndim(given):
+                given = _of_same_cells(name, levels(name, aligned(name, given, names)), present)
+            return _checked_capture(given)
+
+        if precursor_capture is not None:
+            precursor_capture = share("precursor_capture", precursor_capture)
         measured = checks.read_only(measured[present])
         self.__dict__.update(
             t=float(checks.times("t", checks.real("t", t))),
@@ -142,15 +173,35 @@ class Snapshot(Immutable):
             scale=_setting("scale", scale),
             background=(_setting("background mean", mean), _setting("background sd", sd)),
             promoter=promoter,
-            capture=capture if isinstance(capture, str) else _checked_capture(capture),
+            capture=share("capture", capture),
+            precursor=precursor,
+            precursor_capture=precursor_capture,
             condition=condition,
-            _tally=Tally.of(measured),
+            _tally=Tally.of(measured[~np.isnan(measured)]),
         )
 
     @cached_property
     def _outcomes(self) -> Outcomes:
-        assert self.mrna is not None
-        return Outcomes.of(self._tally, self.mrna, self.promoter, self.capture)
+        return Outcomes.of(self)
+
+    def _pairs(self) -> Floats | None:
+        """The number of cells with each count of precursors and mRNA; None if none has both."""
+        if self.mrna is None or (seen := self._outcomes).precursors is None:
+            return None
+        if not (both := (seen.precursors >= 0) & (seen.counts >= 0)).any():
+            return None
+        places = seen.precursors[both], seen.counts[both]
+        cells = np.zeros([x.max() + 1 for x in places])
+        np.add.at(cells, places, seen.cells[both])
+        return cells
+
+    def _is_all_zero(self) -> bool:
+        counted = [x for x in (self.mrna, self.precursor) if x is not None]
+        return bool(counted) and not any((x > 0).any() for x in counted)
+
+    def _state(self) -> State:
+        unused = {"precursor", "precursor_capture"} if self.precursor is None else ()
+        return {name: x for name, x in super()._state().items() if name not in unused}
 
     @property
     def _weights(self) -> Floats:
@@ -158,7 +209,11 @@ class Snapshot(Immutable):
         return self._tally.cells if self.mrna is None else self._outcomes.cells
 
     def _named_parameters(self) -> set[str]:
-        return {x for x in (self.scale, *self.background, self.capture) if isinstance(x, str)}
+        return {
+            x
+            for x in (self.scale, *self.background, self.capture, self.precursor_capture)
+            if isinstance(x, str)
+        }
 
     def _instrument(self, params: Mapping[str, float]) -> tuple[float, float, float]:
         """The scale, and the mean and sd of the background."""
@@ -166,10 +221,13 @@ class Snapshot(Immutable):
         _setting("scale", scale), _setting("background mean", mean), _setting("background sd", sd)
         return scale, mean, sd
 
-    def _capture(self, params: Mapping[str, float]) -> Any:
-        """One probability, or one for each cell."""
-        named = isinstance(self.capture, str)
-        return _checked_capture(_value_of(self.capture, params)) if named else self.capture
+    def _captures(self, params: Mapping[str, float]) -> list[Any]:
+        """Of mRNA and of precursors: one probability, or one for each cell."""
+        own = self.capture if self.precursor_capture is None else self.precursor_capture
+        return [
+            _checked_capture(_value_of(x, params)) if isinstance(x, str) else x
+            for x in (self.capture, own)
+        ]
 
     def _when(self) -> str:
         when = "steady state" if self.t == math.inf else f"t = {self.t:g}"
@@ -177,7 +235,8 @@ class Snapshot(Immutable):
 
     def __repr__(self) -> str:
         kind = "protein" if self.mrna is None else "mrna"
-        return f"<Snapshot of {kind} in {self._tally.cells.sum():.0f} cells at {self._when()}>"
+        kind = kind if self.precursor is None else f"precursor and {kind}"
+        return f"<Snapshot of {kind} in {self._weights.sum():.0f} cells at {self._when()}>"
 
 
 def _value_of(setting: Any, params: Mapping[str, float]) -> float:

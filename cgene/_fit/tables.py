@@ -102,9 +102,13 @@ class SparseTable:
 Table = DenseTable | SparseTable
 
 
-def as_table(table: Any) -> Table:
+def as_table(table: Any, layer: Any = None) -> Table:
+    if layer is not None and layer not in (layers := list(getattr(table, "layers", ()))):
+        if not _is_annotated(table):
+            raise TypeError(f"only an AnnData has layers such as {layer!r}")
+        raise ValueError(f"the AnnData has no layer {layer!r}; its layers are {layers}")
     if _is_annotated(table):
-        matrix = in_memory(table.X)
+        matrix = in_memory(table.X if layer is None else table.layers[layer])
         if matrix is None:
             raise ValueError("table is an AnnData with no counts in X")
         dense = isinstance(matrix, np.ndarray)
@@ -113,6 +117,32 @@ def as_table(table: Any) -> Table:
         return _of_frame(table)
     table = in_memory(table)
     return SparseTable(table, False) if is_sparse(table) else DenseTable(table)
+
+
+def companion(precursor: Any, table: Any, shape: tuple[int, int]) -> Table:
+    """The precursors of the same genes and cells as `table`, in the same order."""
+    if isinstance(precursor, str):
+        return as_table(table, precursor)
+    (genes, cells), own = labels(table), labels(precursor)
+    if genes is not None and own[0] is not None:
+        rows, columns = _places("genes", own[0], genes), _places("cells", own[1], cells)
+        if not (own[0].equals(genes) and own[1].equals(cells)):
+            annotated = _is_annotated(precursor)
+            precursor = precursor[columns, rows] if annotated else precursor.iloc[rows, columns]
+    elif _is_annotated(table):
+        raise TypeError("with an AnnData, precursor must be the name of a layer, or have names too")
+    found = as_table(precursor)
+    if found.shape != shape:
+        raise ValueError(f"precursor has {found.shape} genes by cells, but table has {shape}")
+    return found
+
+
+def _places(noun: str, given: Any, wanted: Any) -> Any:
+    if given.equals(wanted):
+        return np.arange(len(wanted))
+    if given.has_duplicates or (places := given.get_indexer(wanted)).min(initial=0) < 0:
+        raise ValueError(f"precursor is matched by name, but lacks or repeats some of the {noun}")
+    return places
 
 
 def labels(data: Any) -> tuple[Any, Any]:

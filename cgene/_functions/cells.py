@@ -9,9 +9,10 @@ from cgene._core import checks, runner
 from cgene._core.checks import Floats, Integers
 from cgene._core.errors import LimitError
 from cgene._core.stored import State, Stored
-from cgene._models import describe, in_steps
+from cgene._models import Experiment, describe, in_steps
 from cgene._models.genes import Gene
-from cgene._models.schedule import Model
+from cgene._models.mixture import AnyModel
+from cgene._models.schedule import Model, as_schedule
 from cgene._models.starts import MAX_INITIAL_COUNT, Initial, Start
 from cgene._models.varying import Varying
 from cgene.solvers._base import Sampler
@@ -55,7 +56,7 @@ class Cells(Stored):
 
     def __init__(
         self,
-        model: Model,
+        model: AnyModel,
         initial: Start | None = None,
         *,
         cells: int = 1,
@@ -72,12 +73,14 @@ class Cells(Stored):
             raise LimitError(
                 f"cells and capacity may be at most {MAX_CELLS:.0e}; use several Cells"
             )
-        check_memory(room * _BYTES_PER_CELL, "use fewer cells")
+        check_memory(room * (_BYTES_PER_CELL + 16 * simulation.queue_room()), "use fewer cells")
         check_work(count, simulation.work(0.0))
-        population = runner.run_one(lambda: simulation.populate(0, count, room), "starting")
-        self._adopt(population, model if isinstance(model, Varying) else None)
+        population, models = runner.run_one(lambda: simulation.populate(0, count, room), "starting")
+        models = models or [model]
+        self._adopt(population, models if any(isinstance(x, Varying) for x in models) else [])
 
-    def _adopt(self, population: Population, varying: Varying | None) -> None:
+    def _adopt(self, population: Population, varying: list[Model]) -> None:
+        """`varying` holds the model, or a mixture's components, if any of them is a Varying."""
         population.keep_undo()
         self._population, self._varying = population, varying
 
@@ -104,6 +107,22 @@ class Cells(Stored):
         assign("promoter", self.promoter, _wholes("promoter", values, self._population.states))
 
     @property
+    def nascent(self) -> Integers:
+        """Each cell's nascent transcripts; a copy, since each waits for its own time in a queue."""
+        return checks.read_only(self._population.nascent)
+
+    @property
+    def precursor(self) -> Integers:
+        """Each cell's precursors: with stages, a view to read, write into or assign to."""
+        return self._population.precursor
+
+    @precursor.setter
+    def precursor(self, values: ArrayLike) -> None:
+        if not self._population.staged:
+            raise ValueError("these cells have no precursors; give the gene a maturation")
+        assign("precursor", self.precursor, _wholes("precursor", values, MAX_INITIAL_COUNT))
+
+    @property
     def mrna(self) -> Integers:
         """Each cell's mRNA count: a view, to read, write into or assign to."""
         return self._population.mrna
@@ -125,11 +144,11 @@ class Cells(Stored):
     def rates(self) -> CellRates:
         """Each cell's own rates: views, to read, write into or assign to.
 
-        They are ``switching``, ``transcription``, ``mrna_decay``, ``translation`` and
-        ``protein_decay``, and for two states also ``k_on``, ``k_off``, ``k_syn`` and ``k_leak``.
-        The first axis of each is the cell.
+        They are ``switching``, ``transcription``, ``mrna_decay``, ``translation``,
+        ``protein_decay``, ``maturation`` and ``precursor_decay``, and for two states also ``k_on``,
+        ``k_off``, ``k_syn`` and ``k_leak``. The first axis of each is the cell.
         """
-        if self._varying is not None:
+        if self._varying:
             raise ValueError("the Varying would overwrite rates per cell; end it with set_gene")
         return CellRates(self._population)
 
@@ -139,8 +158,17 @@ class Cells(Stored):
             raise TypeError(f"gene must be a Gene, not {type(gene).__name__}")
         if gene.states != (states := self._population.states):
             raise ValueError(f"gene has {gene.states} promoter states, but the cells have {states}")
-        self._population.follow(describe(gene))
-        self._varying = None
+        self._population.follow([describe(gene)])
+        self._varying = []
+
+    def reserve(self, nascent: int) -> None:
+        """Make room for so many nascent transcripts in each cell.
+
+        At first there is ample room for the model's own rates. If you raise them so far that a
+        cell's queue would overflow, `advance` raises a LimitError, and undoes the step.
+        """
+        room = min(checks.whole("nascent", nascent), MAX_INITIAL_COUNT)
+        self._population.reserve(room)
 
     def advance(self, dt: float) -> None:
         """Move every cell on by `dt`, after checking the states and rates that you wrote.
@@ -151,23 +179,25 @@ class Cells(Stored):
         dt = checks.amount("dt", dt)
         if self.time + dt == math.inf:
             raise ValueError(f"dt is too large: {dt} would make the time infinite")
-        if self._varying is not None and self.time + dt > self.time:
-            self._follow(self._varying, self.time + dt)
+        if self._varying and self.time + dt > self.time:
+            self._population.follow([self._until(x, self.time + dt) for x in self._varying])
         runner.run_one(lambda: self._population.advance(dt), "advancing")
 
-    def _follow(self, varying: Varying, end: float) -> None:
+    def _until(self, model: Model, end: float) -> Experiment:
+        if not isinstance(model, Varying):
+            return describe(as_schedule(model)._since(self.time))
         # The steps must suit cells in any state, whatever the host has written.
         states = self._population.states
         anywhere = Initial(np.full(states, 1 / states))
-        experiment = describe(varying, anywhere, end, since=self.time)
-        self._population.follow(in_steps(experiment, end, STEP_TOLERANCE))
+        experiment = describe(model, anywhere, end, since=self.time)
+        return in_steps(experiment, end, STEP_TOLERANCE)
 
     def divide(self, which: ArrayLike, *, share: ArrayLike = 0.5) -> Integers:
         """Split cells in two, and return the indices of the daughters, who join at the end.
 
         `which` is an index, indices or a mask. A daughter has her parent's promoter state and
-        rates, and a new stream. She takes `share` of the protein, and each mRNA with probability
-        `share`. Views made earlier keep their old length.
+        rates, and a new stream. She takes `share` of continuous protein, and each molecule with
+        probability `share`. Views made earlier keep their old length.
         """
         parents, before = self._select(which), len(self)
         shares = np.empty(len(parents))
@@ -208,10 +238,13 @@ class Cells(Stored):
 
     def _state(self) -> State:
         saved = {"saved": self._population.save()}
-        return saved if self._varying is None else saved | {"varying": self._varying}
+        if len(self._varying) > 1:
+            return saved | {"components": self._varying}
+        return saved | {"varying": self._varying[0]} if self._varying else saved
 
     def _restore(self, state: State) -> None:
-        self._adopt(Population.restore(state["saved"]), state.get("varying"))
+        varying = [state["varying"]] if "varying" in state else state.get("components", [])
+        self._adopt(Population.restore(state["saved"]), varying)
 
     def __repr__(self) -> str:
         return f"<Cells: {len(self)} at t = {self.time:g}, capacity {self.capacity}>"

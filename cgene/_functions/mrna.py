@@ -12,10 +12,12 @@ from cgene._core.errors import LimitError
 from cgene._core.runner import run_one
 from cgene._models import describe
 from cgene._models.genes import Gene
-from cgene._models.schedule import Model
+from cgene._models.mixture import AnyModel
+from cgene._models.species import MRNA, name_of, stages_of
 from cgene._models.starts import Start
+from cgene._results.mixed_counts import add_mrna, mrna_distance
 from cgene._results.mrna import MrnaDistribution
-from cgene.solvers._base import MrnaSolver, at_times, choose
+from cgene.solvers._base import MrnaSolver, at_times, choose, over_cells
 from cgene.solvers._uniformization import native as mrna
 from cgene.solvers._uniformization.solver import Uniformization
 
@@ -25,26 +27,29 @@ _DEFAULT_SOLVER: MrnaSolver = Uniformization()
 
 @overload
 def mrna_distribution(
-    model: Model,
+    model: AnyModel,
     t: float = ...,
     initial: Start | None = ...,
     *,
     solver: MrnaSolver | None = ...,
+    species: str = ...,
 ) -> MrnaDistribution: ...
 @overload
 def mrna_distribution(
-    model: Model,
+    model: AnyModel,
     t: Sequence[float] | NDArray[Any],
     initial: Start | None = ...,
     *,
     solver: MrnaSolver | None = ...,
+    species: str = ...,
 ) -> list[MrnaDistribution]: ...
 def mrna_distribution(
-    model: Model,
+    model: AnyModel,
     t: ArrayLike = math.inf,
     initial: Start | None = None,
     *,
     solver: MrnaSolver | None = None,
+    species: str = "mrna",
 ) -> Any:
     """The distribution of the mRNA count at time `t`.
 
@@ -56,14 +61,16 @@ def mrna_distribution(
 
     Parameters
     ----------
-    model : Gene, Schedule or Varying
+    model : Gene, Schedule, Varying or Mixture
     t : float or sequence of floats
         Times in any order, solved in one pass. Infinity, the default, is the steady state.
     initial : Initial or SteadyState, optional
         By default, promoter state 0 and no mRNA.
     solver : Uniformization or Kummer, optional
         The default, `Uniformization`, has a relative error below 1e-9 at every count, or
-        1e-6 for a `Varying`.
+        1e-6 for a `Varying` or a gene with stages.
+    species : str
+        What to count: "nascent", "precursor", "mrna", or a sum such as "nascent+precursor".
 
     Returns
     -------
@@ -78,8 +85,17 @@ def mrna_distribution(
     >>> print(f"{law.logpmf(350):.6f}")
     -203.658477
     """
-    experiment = describe(model, initial, t)
-    return at_times(choose(solver, MrnaSolver, _DEFAULT_SOLVER), experiment, t)
+    stages = MRNA if species == "mrna" else stages_of(species)
+
+    def solve(part: Any, start: Start | None) -> Any:
+        experiment = describe(part, start, t, species=stages)
+        return at_times(choose(solver, MrnaSolver, _DEFAULT_SOLVER), experiment, t)
+
+    laws = over_cells(model, initial, solve, add_mrna, mrna_distance)
+    if stages != MRNA:
+        for law in laws if isinstance(laws, list) else [laws]:
+            law.species = name_of(stages)
+    return laws
 
 
 def transition_probabilities(gene: Gene, dt: float, cutoff: int) -> Floats:
@@ -119,5 +135,5 @@ def transition_probabilities(gene: Gene, dt: float, cutoff: int) -> Floats:
             "call mrna_distribution for the starts that you need"
         )
     experiment = describe(gene)
-    experiment.admit(_DEFAULT_SOLVER._name, dt, dt)
+    experiment.admit("transition_probabilities", dt, dt)
     return run_one(lambda: mrna.transitions(experiment, dt, counts), "transitions")

@@ -8,18 +8,20 @@ from numpy.typing import ArrayLike, NDArray
 
 from cgene._core.runner import thread_count
 from cgene._models import describe
-from cgene._models.schedule import Model
+from cgene._models.mixture import AnyModel
 from cgene._models.starts import Start
+from cgene._results.mixed_protein import add_protein, protein_distance
 from cgene._results.protein import ProteinDistribution
-from cgene.solvers._base import ProteinSolver, at_times, choose
+from cgene.solvers._base import ProteinSolver, at_times, choose, over_cells
 from cgene.solvers._spectral.solver import Spectral
 
 _DEFAULT: ProteinSolver = Spectral()
+_MAX_NODES = 6000  # of a mixture's quadrature: about half a minute
 
 
 @overload
 def protein_distribution(
-    model: Model,
+    model: AnyModel,
     t: float = ...,
     initial: Start | None = ...,
     *,
@@ -28,7 +30,7 @@ def protein_distribution(
 ) -> ProteinDistribution: ...
 @overload
 def protein_distribution(
-    model: Model,
+    model: AnyModel,
     t: Sequence[float] | NDArray[Any],
     initial: Start | None = ...,
     *,
@@ -36,7 +38,7 @@ def protein_distribution(
     threads: int | None = ...,
 ) -> list[ProteinDistribution]: ...
 def protein_distribution(
-    model: Model,
+    model: AnyModel,
     t: ArrayLike = math.inf,
     initial: Start | None = None,
     *,
@@ -47,7 +49,7 @@ def protein_distribution(
 
     Parameters
     ----------
-    model : Gene, Schedule or Varying
+    model : Gene, Schedule, Varying or Mixture
     t : float or sequence of floats
         The time; by default the steady state. Several times share much of the work.
     initial : Initial or SteadyState, optional
@@ -68,5 +70,11 @@ def protein_distribution(
     >>> print(cgene.protein_distribution(gene).cdf(64.11).round(5))
     0.49884
     """
-    experiment = describe(model, initial, t)
-    return at_times(choose(solver, ProteinSolver, _DEFAULT), experiment, t, thread_count(threads))
+
+    def solve(part: Any, start: Start | None) -> Any:
+        experiment = describe(part, start, t)
+        return at_times(
+            choose(solver, ProteinSolver, _DEFAULT), experiment, t, thread_count(threads)
+        )
+
+    return over_cells(model, initial, solve, add_protein, protein_distance, max_nodes=_MAX_NODES)

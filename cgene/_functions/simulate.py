@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from cgene._core import checks, runner
 from cgene._core.errors import LimitError
-from cgene._models.schedule import Model
+from cgene._models.mixture import AnyModel
 from cgene._models.starts import Start
 from cgene._results.ensemble import Ensemble
 from cgene._results.trajectories import Trajectories
@@ -23,7 +23,7 @@ _BYTES_PER_RECORD = 20
 
 
 def simulate(
-    model: Model,
+    model: AnyModel,
     times: ArrayLike = math.inf,
     initial: Start | None = None,
     *,
@@ -41,7 +41,7 @@ def simulate(
 
     Parameters
     ----------
-    model : Gene, Schedule or Varying
+    model : Gene, Schedule, Varying or Mixture
         A `Varying` is simulated as steps whose moments at `times` are within 1e-5 of its own.
     times : float or sequence of floats
         In any order. Infinity is a draw from the steady state, independent of the other times.
@@ -61,7 +61,7 @@ def simulate(
     Returns
     -------
     Trajectories
-        With `promoter`, `mrna` and `protein` as cells x times.
+        With `promoter`, `nascent`, `precursor`, `mrna` and `protein` as cells x times.
 
     Examples
     --------
@@ -79,16 +79,16 @@ def simulate(
     blocks = recorder.each_block(recorder.record, threads, executor)
     if 0 < recorder.cells <= recorder.block:
         (states,) = blocks
-        return Trajectories(recorder.times, *states)
-    states, first = States.empty(recorder.cells, len(recorder.times)), 0
+        return Trajectories._of(recorder.times, states)
+    states, first = States.empty(False, recorder.cells, len(recorder.times)), 0
     for block in blocks:
         states.put(slice(first, first + recorder.block), block)
         first += recorder.block
-    return Trajectories(recorder.times, *states)
+    return Trajectories._of(recorder.times, states)
 
 
 def simulate_blocks(
-    model: Model,
+    model: AnyModel,
     times: ArrayLike = math.inf,
     initial: Start | None = None,
     *,
@@ -100,11 +100,11 @@ def simulate_blocks(
     """The cells of `simulate` in consecutive blocks, in bounded memory. It checks at once."""
     recorder = Recorder(Simulation.checked(model, initial, solver, seed, times), times, cells)
     blocks = recorder.each_block(recorder.record, threads, None)
-    return (Trajectories(recorder.times, *block) for block in blocks)
+    return (Trajectories._of(recorder.times, block) for block in blocks)
 
 
 def simulate_summary(
-    model: Model,
+    model: AnyModel,
     times: ArrayLike = math.inf,
     initial: Start | None = None,
     *,
@@ -148,11 +148,12 @@ def simulate_summary(
 
 
 def simulate_paths(
-    model: Model, t: float, initial: Start | None = None, *, cells: int = 1, seed: Seed = None
+    model: AnyModel, t: float, initial: Start | None = None, *, cells: int = 1, seed: Seed = None
 ) -> list[Trajectories]:
     """Simulate cells exactly until time `t`, and record every event.
 
-    These are the paths that `simulate` samples with ``Gillespie()`` and the same seed.
+    These are the paths that `simulate` samples with ``Gillespie()`` and the same seed. Discrete
+    protein is the exception, as a path shows each molecule that is made or lost.
 
     Parameters
     ----------

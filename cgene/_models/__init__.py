@@ -1,6 +1,7 @@
 """What an experiment is made of: genes, schedules and starts."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from cgene._models import trends
 from cgene._models.genes import unchecked_gene
 from cgene._models.marshaller import Experiment
 from cgene._models.schedule import Model, Schedule, as_schedule, unchecked_schedule
+from cgene._models.species import MRNA
 from cgene._models.starts import Start, as_start
 from cgene._models.varying import Varying
 
@@ -17,25 +19,29 @@ __all__ = ["Experiment", "Model", "Start", "describe", "in_steps"]
 
 
 def describe(
-    model: Model, initial: Start | None = None, times: ArrayLike = (), since: float = 0.0
+    model: Any,
+    initial: Start | None = None,
+    times: ArrayLike = (),
+    since: float = 0.0,
+    species: int = MRNA,
 ) -> Experiment:
-    """Check that a model and a start fit together, and hand them to C.
+    """Check that a model and a start, which are no mixtures, fit together, and hand them to C.
 
     A `Varying` is followed from `since` as far as `times` need.
     """
     if not isinstance(model, Varying):
         schedule = as_schedule(model)
-        return Experiment(schedule, as_start(initial, schedule.states))
+        return Experiment(schedule, as_start(initial, schedule.states), (), species)
     first, wanted = model.at(since), checks.times("t", times)
     start, later = as_start(initial, first.states), wanted[wanted > since]
     if not later.size:
-        return describe(first, start)
+        return describe(first, start, species=species)
     if later.max() == math.inf:
         raise ValueError(
             "a Varying model has no steady state; give a finite time, or use its gene at(t)"
         )
     edges, rows, shapes = trends.follow(describe(first), model, since, later.min(), later.max())
-    return Experiment(_schedule(first.states, edges, rows), start, shapes)
+    return Experiment(_schedule(first.states, edges, rows), start, shapes, species)
 
 
 def in_steps(
@@ -46,7 +52,9 @@ def in_steps(
         return experiment
     rising = np.unique(checks.times("t", times))
     pieces = trends.in_steps(experiment, rising, tolerance, with_protein)
-    return Experiment(_schedule(experiment.schedule.states, *pieces), experiment.start)
+    return Experiment(
+        _schedule(experiment.schedule.states, *pieces), experiment.start, (), experiment.species
+    )
 
 
 def _schedule(states: int, times: list[float], rows: list[bytes]) -> Schedule:

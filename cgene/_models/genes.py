@@ -5,6 +5,7 @@ import itertools
 import math
 import struct
 from collections import Counter
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,9 @@ from cgene._models.marshaller import MAX_STATES, RATE_NAMES, pack
 
 _DOUBLE = struct.Struct("d")
 _RATES_SIZE = len(RATE_NAMES) * _DOUBLE.size
+_DISCRETE_OFFSET = RATE_NAMES.index("discrete_protein") * _DOUBLE.size
+# Left out of a gene's repr and pickle while they have these values.
+_UNUSED = {"delay": 0, "maturation": math.inf, "precursor_decay": 0, "discrete_protein": False}
 
 
 class _PackedRate:
@@ -48,6 +52,13 @@ class Gene(Immutable):
         B, the protein made per mRNA and unit of time.
     protein_decay : float
         A, the rate at which protein decays.
+    delay : float
+        A new transcript is nascent for this fixed time, and cannot decay.
+    maturation, precursor_decay : float
+        It is then a precursor (unspliced, or nuclear), which at these rates becomes an mRNA or is
+        lost. By default it matures at once. Only mRNA is translated.
+    discrete_protein : bool
+        If true, each mRNA makes whole molecules at rate B, and each of them decays at rate A.
 
     Examples
     --------
@@ -61,6 +72,9 @@ class Gene(Immutable):
     mrna_decay = _PackedRate()
     translation = _PackedRate()
     protein_decay = _PackedRate()
+    delay = _PackedRate()
+    maturation = _PackedRate()
+    precursor_decay = _PackedRate()
     _packed: bytes  # the rates above, switching and transcription, as C doubles
 
     def __init__(
@@ -70,10 +84,20 @@ class Gene(Immutable):
         mrna_decay: float = 1,
         translation: float = 0,
         protein_decay: float = 0,
+        *,
+        delay: float = 0,
+        maturation: float = math.inf,
+        precursor_decay: float = 0,
+        discrete_protein: bool = False,
     ) -> None:
-        rates = mrna_decay, translation, protein_decay
+        whole = 0.0 if discrete_protein is False else _as_number(discrete_protein)
+        rates = mrna_decay, translation, protein_decay, delay, maturation, precursor_decay, whole
         packed = pack(switching, transcription, rates) or _checked(switching, transcription, rates)
         self.__dict__["_packed"], self.__dict__["states"] = packed, _states_in(packed)
+
+    @property
+    def discrete_protein(self) -> bool:
+        return bool(_DOUBLE.unpack_from(self._packed, _DISCRETE_OFFSET)[0])
 
     @property
     def switching(self) -> Floats:
@@ -103,7 +127,7 @@ class Gene(Immutable):
         rates = np.zeros(len(RATE_NAMES) + states * (states + 1))
         rates[targets] = single[sources] * alleles
         rates[-states:] = single[-self.states :][groups].sum(axis=1)
-        if rates.max() == math.inf:
+        if rates[len(RATE_NAMES) :].max() == math.inf:
             raise ValueError(f"the rates of {n} copies are too large for floating-point numbers")
         return unchecked_gene(states, rates.tobytes())
 
@@ -120,8 +144,9 @@ class Gene(Immutable):
             **self._shared_arguments(),
         }
 
-    def _shared_arguments(self) -> dict[str, float]:
-        return {name: getattr(self, name) for name in RATE_NAMES}
+    def _shared_arguments(self) -> dict[str, Any]:
+        given = {name: getattr(self, name) for name in RATE_NAMES}
+        return {name: x for name, x in given.items() if x != _UNUSED.get(name)}
 
     def __repr__(self) -> str:
         arguments = ", ".join(f"{name}={value}" for name, value in self._state().items())
@@ -137,7 +162,7 @@ class Telegraph(Gene):
         The rates of switching on and off.
     k_syn, k_leak : float
         The rates of transcription while on and while off.
-    mrna_decay, translation, protein_decay : float
+    mrna_decay, translation, protein_decay, delay, maturation, precursor_decay, discrete_protein
         As in `Gene`.
 
     Examples
@@ -164,6 +189,10 @@ class Telegraph(Gene):
         mrna_decay: float = 1,
         translation: float = 0,
         protein_decay: float = 0,
+        delay: float = 0,
+        maturation: float = math.inf,
+        precursor_decay: float = 0,
+        discrete_protein: bool = False,
     ) -> None:
         self.__dict__.update(
             k_on=(k_on := checks.amount("k_on", k_on)),
@@ -172,7 +201,18 @@ class Telegraph(Gene):
             k_leak=(k_leak := checks.amount("k_leak", k_leak)),
         )
         switching = (0.0, k_on), (k_off, 0.0)
-        Gene.__init__(self, switching, (k_leak, k_syn), mrna_decay, translation, protein_decay)
+        Gene.__init__(
+            self,
+            switching,
+            (k_leak, k_syn),
+            mrna_decay,
+            translation,
+            protein_decay,
+            delay=delay,
+            maturation=maturation,
+            precursor_decay=precursor_decay,
+            discrete_protein=discrete_protein,
+        )
 
     @classmethod
     def from_dimensionless(
@@ -210,6 +250,27 @@ def unchecked_gene(states: int, packed: bytes) -> Gene:
     return gene
 
 
+def check_alike(first: Gene, other: Gene, owner: str) -> None:
+    """Refuse genes that differ in what one experiment must share."""
+    for name in "delay", "discrete_protein":
+        if (a := getattr(first, name)) != (b := getattr(other, name)):
+            raise ValueError(f"{owner} must share one {name}, but there are {a} and {b}")
+
+
+def _as_number(discrete_protein: Any) -> float:
+    if not isinstance(discrete_protein, bool | np.bool_):
+        raise TypeError(f"discrete_protein must be True or False, not {discrete_protein!r}")
+    return float(discrete_protein)
+
+
+def _rate(name: str, value: Any) -> float:
+    if name != "maturation":
+        return checks.amount(name, value)
+    if not (rate := checks.real(name, value)) >= 0:
+        raise ValueError(f"maturation must be 0 or more, not {rate}")
+    return rate + 0.0
+
+
 def _checked(switching: ArrayLike, transcription: ArrayLike, rates: tuple[float, ...]) -> bytes:
     """The packed rates of arguments in any form, or an error that names the fault."""
     matrix = checks.amounts("switching", switching)
@@ -224,7 +285,7 @@ def _checked(switching: ArrayLike, transcription: ArrayLike, rates: tuple[float,
     if matrix.diagonal().any():
         raise ValueError("switching must have a zero diagonal")
     _check_states(len(matrix))
-    shared = np.array(list(map(checks.amount, RATE_NAMES, rates)))
+    shared = np.array(list(map(_rate, RATE_NAMES, rates)))
     return shared.tobytes() + matrix.tobytes() + births.tobytes()
 
 

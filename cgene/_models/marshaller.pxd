@@ -4,3 +4,4 @@ from cgene cimport cgene_experiment
 cdef class Experiment:
     cdef cgene_experiment *c
     cdef readonly object schedule, start, trends
+    cdef readonly unsigned species

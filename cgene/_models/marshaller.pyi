@@ -7,6 +7,9 @@ from cgene._models.schedule import Schedule
 from cgene._models.starts import Start
 
 MAX_STATES: int
+STAGES: dict[str, int]
+"""The cgene_stage of each name."""
+
 RATE_NAMES: tuple[str, ...]
 """The rates that are one number for the whole gene, in the order of cgene_rate."""
 
@@ -20,8 +23,11 @@ class Experiment:
     schedule: Schedule
     start: Start
     trends: Sequence[Trend]
+    species: int  # the sum of the stages that a law of counts is about
 
-    def __init__(self, schedule: Schedule, start: Start, trends: Sequence[Trend] = ()) -> None: ...
+    def __init__(
+        self, schedule: Schedule, start: Start, trends: Sequence[Trend] = (), species: int = ...
+    ) -> None: ...
     def admit(self, solver: str, first: float, last: float) -> None:
         """Refuse what the solver's row in csrc/core/features.c does not list for these times."""
 

@@ -36,6 +36,7 @@ cdef extern from "core/clock.h" nogil:
     const cgene_rate_info *CGENE_RATES
     c.cgene_status cgene_experiment_set_kinetics(cgene_experiment *, const cgene_kinetics *)
     c.cgene_status cgene_experiment_add_trend(cgene_experiment *, size_t, const cgene_trend *)
+    bint cgene_is_rate(int rate, double value)
     size_t cgene_slot_count(size_t states)
     c.cgene_status cgene_steady_check(const cgene_kinetics *, bint, double *, cgene_monitor *)
     bint cgene_clock_advance(
@@ -47,10 +48,12 @@ cdef extern from "core/features.h" nogil:
 
 
 MAX_STATES = c.CGENE_MAX_STATES
+STAGES = {"nascent": c.CGENE_NASCENT, "precursor": c.CGENE_PRECURSOR, "mrna": c.CGENE_MRNA}
 RATE_NAMES = tuple([CGENE_RATES[i].name.decode() for i in range(RATE_COUNT)])
 
 
-cdef bint copy_rates(object given, Py_ssize_t count, double *row) except -1:
+cdef bint copy_rates(object given, Py_ssize_t count, double *row, bint named=False) except -1:
+    """`named` rates are those of RATE_NAMES."""
     cdef Py_ssize_t i
     if type(given) is cnp.ndarray and cnp.PyArray_NDIM(given) == 1:
         given = given.tolist()
@@ -60,7 +63,7 @@ cdef bint copy_rates(object given, Py_ssize_t count, double *row) except -1:
         if not (isinstance(rate, float) or type(rate) is int and rate.bit_length() < 1000):
             return False
         row[i] = <double>rate + 0.0  # -0.0 becomes 0.0
-        if not 0 <= row[i] < INFINITY:
+        if not (cgene_is_rate(i, row[i]) if named else 0 <= row[i] < INFINITY):
             return False
     return True
 
@@ -73,7 +76,7 @@ def pack(switching, transcription, tuple rates):
         return None
     cdef bytes packed = PyBytes_FromStringAndSize(NULL, cgene_slot_count(states) * sizeof(double))
     cdef double *row = <double *><char *>packed
-    if not copy_rates(rates, RATE_COUNT, row):
+    if not copy_rates(rates, RATE_COUNT, row, True):
         return None
     row += <size_t>RATE_COUNT
     for i in range(states):
@@ -142,9 +145,10 @@ cdef void add_trend(cgene_experiment *experiment, size_t states, piece, slot, te
 
 
 cdef class Experiment:
-    def __cinit__(self, schedule, start, trends=()):
-        self.schedule, self.start, self.trends = schedule, start, trends
+    def __cinit__(self, schedule, start, trends=(), unsigned species=STAGES["mrna"]):
+        self.schedule, self.start, self.trends, self.species = schedule, start, trends, species
         check(c.cgene_experiment_create(schedule.states, &self.c))
+        c.cgene_experiment_set_species(self.c, species)
         if hasattr(start, "gene"):
             set_gene(self.c, start.gene)
             c.cgene_experiment_set_steady_start(self.c)
@@ -162,7 +166,7 @@ cdef class Experiment:
         c.cgene_experiment_free(self.c)
 
     def __reduce__(self):
-        return Experiment, (self.schedule, self.start, self.trends)
+        return Experiment, (self.schedule, self.start, self.trends, self.species)
 
     def admit(self, str solver, double first, double last):
         cdef cgene_monitor monitor = new_monitor()

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from cgene._core import checks
 from cgene._core.stored import Immutable, State
-from cgene._models.genes import Gene
+from cgene._models.genes import Gene, check_alike
 from cgene._models.varying import Varying
 
 
@@ -20,7 +20,7 @@ class Schedule(Immutable):
     ----------
     genes : mapping from time to Gene
         Each gene holds from its time until the next, and the last holds for ever. The first time
-        is 0, and all the genes have the same promoter states.
+        is 0, and all the genes have the same promoter states, `delay` and `discrete_protein`.
 
     Examples
     --------
@@ -52,6 +52,7 @@ class Schedule(Immutable):
                     f"a Schedule's genes must have the same promoter states, but there are "
                     f"{by_time[0].states} at time 0 and {gene.states} at {time}"
                 )
+            check_alike(by_time[0], gene, "a Schedule's genes")
         self.__dict__.update(times=times, genes=tuple(map(by_time.get, times)), states=gene.states)
 
     @classmethod
@@ -80,6 +81,10 @@ class Schedule(Immutable):
     def with_copies(self, n: int) -> "Schedule":
         """The same schedule for `n` alleles; see `Gene.with_copies`."""
         return Schedule({time: gene.with_copies(n) for time, gene in self._as_dict().items()})
+
+    def _since(self, t: float) -> "Schedule":
+        """Without the changes up to time `t`."""
+        return Schedule({0: self.at(t)} | {s: x for s, x in self._as_dict().items() if s > t})
 
     def _as_dict(self) -> dict[float, Gene]:
         return dict(zip(self.times, self.genes, strict=True))
@@ -110,7 +115,7 @@ def as_schedule(model: Model) -> Schedule:
         return model
     if not isinstance(model, Gene):
         raise TypeError(
-            f"model must be a Gene, a Schedule or a Varying, not {type(model).__name__}"
+            f"model must be a Gene, a Schedule, a Varying or a Mixture, not {type(model).__name__}"
         )
     return unchecked_schedule((0.0,), (model,))
 

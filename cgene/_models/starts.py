@@ -9,8 +9,10 @@ from cgene._core import checks
 from cgene._core.checks import Floats
 from cgene._core.errors import LimitError
 from cgene._core.stored import Immutable
+from cgene._models.frozen import comparable, in_words, is_distribution
 from cgene._models.genes import Gene
 from cgene._models.marshaller import steady_occupancy
+from cgene._models.mixture import Mixture
 from cgene._results.distribution import Distribution
 
 MAX_INITIAL_COUNT = 2**53
@@ -30,6 +32,8 @@ class CountLaw(NamedTuple):
 
 class Initial(Immutable):
     """A start whose promoter, mRNA and protein are independent.
+
+    The cells have no nascent transcripts or precursors.
 
     Parameters
     ----------
@@ -54,13 +58,13 @@ class Initial(Immutable):
     _counts: CountLaw
 
     def __init__(self, promoter: Any = 0, mrna: Any = 0, protein: Any = 0.0) -> None:
-        if _is_distribution("mrna", mrna):
+        if is_distribution("mrna", mrna):
             counts = _law_of_distribution(mrna)
         elif isinstance(mrna := _whole_or_probabilities("mrna", mrna), int):
             counts = _law_of_table(mrna, _CERTAIN)
         else:
             counts = _law_of_table(0, mrna)
-        if _is_distribution("protein", protein):
+        if is_distribution("protein", protein):
             support_of("protein", protein)
         else:
             protein = checks.amount("protein", protein)
@@ -94,7 +98,7 @@ class Initial(Immutable):
         return family.cdf(whole, *shapes, **named_shapes)
 
     def _key(self) -> tuple[Any, ...]:
-        return tuple(map(_comparable, (self.promoter, self.mrna, self.protein)))
+        return tuple(map(comparable, (self.promoter, self.mrna, self.protein)))
 
     def __eq__(self, other: object) -> bool:
         return self._key() == other._key() if isinstance(other, Initial) else NotImplemented
@@ -103,14 +107,15 @@ class Initial(Immutable):
         return hash(self._key())
 
     def __repr__(self) -> str:
-        parts = map(_describe, (self.promoter, self.mrna, self.protein))
+        parts = map(in_words, (self.promoter, self.mrna, self.protein))
         return "Initial(promoter={}, mrna={}, protein={})".format(*parts)
 
 
 class SteadyState(Immutable):
     """A start drawn from a gene's joint steady state, correlations included.
 
-    This is the cell before a stimulus.
+    This is the cell before a stimulus. The gene may be a `Mixture` of genes. If the model is one
+    too, their components are paired in order, or their distributions by name.
 
     Examples
     --------
@@ -121,12 +126,16 @@ class SteadyState(Immutable):
 
     __module__ = "cgene"
 
-    gene: Gene
+    gene: Any
 
-    def __init__(self, gene: Gene) -> None:
-        if not isinstance(gene, Gene):
-            raise TypeError(f"gene must be a Gene, not {type(gene).__name__}")
-        steady_occupancy(gene)
+    def __init__(self, gene: Gene | Mixture) -> None:
+        if isinstance(gene, Mixture):
+            for _, part in gene.components or [(1, gene._typical())]:
+                SteadyState(part)  # type: ignore[arg-type]  # this is the check
+        elif isinstance(gene, Gene):
+            steady_occupancy(gene)
+        else:
+            raise TypeError(f"gene must be a Gene, or a Mixture of them, not {type(gene).__name__}")
         self.__dict__["gene"] = gene
 
     def __eq__(self, other: object) -> bool:
@@ -163,15 +172,6 @@ def as_start(initial: Start | None, states: int) -> Start:
     if given != states:
         raise ValueError(f"initial has {given} promoter states, but the model has {states}")
     return initial
-
-
-def _is_distribution(name: str, value: Any) -> bool:
-    if hasattr(value, "icdf") and not hasattr(value, "ppf"):
-        raise TypeError(
-            f"{name} takes a frozen distribution, such as scipy.stats.poisson(1), "
-            f"not a random variable such as {type(value).__name__}"
-        )
-    return hasattr(value, "cdf") and hasattr(value, "ppf")
 
 
 def _unshifted(law: Any) -> tuple[Any, tuple[Any, ...], dict[str, Any], float]:
@@ -229,29 +229,6 @@ def _law_of_distribution(law: Any) -> CountLaw:
         if size >= MAX_TABLE:
             raise LimitError(f"the distribution of mrna may span at most {MAX_TABLE} counts")
         size *= 4
-
-
-def _comparable(part: Any) -> Any:
-    """SciPy's own families compare by their parameters; other distributions by identity."""
-    if isinstance(part, np.ndarray):
-        return tuple(part.tolist())
-    if hasattr(part, "dist"):
-        import scipy.stats
-
-        family = type(part.dist)
-        named = family is type(getattr(scipy.stats, part.dist.name, None))
-        if named and all(map(np.isscalar, [*part.args, *part.kwds.values()])):
-            return family, part.args, frozenset(part.kwds.items())
-    return part
-
-
-def _describe(part: Any) -> str:
-    if isinstance(part, np.ndarray):
-        return str(part.tolist()) if len(part) <= 8 else f"<{len(part)} probabilities>"
-    if hasattr(part, "dist"):
-        arguments = [*map(str, part.args), *(f"{key}={x}" for key, x in part.kwds.items())]
-        return f"{part.dist.name}({', '.join(arguments)})"
-    return repr(part)
 
 
 _EMPTY = Initial()

@@ -7,7 +7,11 @@ from cgene._core.errors import require
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-LABELS = {"promoter": "promoter state", "mrna": "mRNA count", "protein": "protein level"}
+_LABELS = {"promoter": "promoter state", "protein": "protein level"}
+
+
+def label_of(species: str) -> str:
+    return _LABELS.get(species) or f"{species.replace('mrna', 'mRNA').replace('+', ' + ')} count"
 
 
 def check_species(species: str, *choices: str) -> None:

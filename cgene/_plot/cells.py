@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cgene._core.checks import Floats
-from cgene._plot import LABELS, labelled_axes
+from cgene._plot import label_of, labelled_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,7 +18,7 @@ _MOST_IN_LEGEND = 10
 def draw_path(
     ax: "Axes | None", species: str, times: Floats, values: NDArray[Any], **style: Any
 ) -> "Axes":
-    ax = labelled_axes(ax, "time", LABELS[species])
+    ax = labelled_axes(ax, "time", label_of(species))
     jumps: dict[str, Any] = {} if species == "protein" else {"drawstyle": "steps-post"}
     ax.plot(times, values, **jumps | style)
     return ax
@@ -27,7 +27,7 @@ def draw_path(
 def draw_courses(
     ax: "Axes | None", species: str, times: Floats, values: NDArray[Any], shown: int, **style: Any
 ) -> "Axes":
-    ax = labelled_axes(ax, "time", LABELS[species])
+    ax = labelled_axes(ax, "time", label_of(species))
     order = np.argsort(times)
     label = f"mean of {len(values)} cells" if len(values) > 1 else "one cell"
     options: dict[str, Any] = {"label": label} | style
@@ -54,7 +54,7 @@ def draw_histograms(
     ax: "Axes | None", species: str, times: Floats, edges: Floats, shares: Floats, **style: Any
 ) -> "Axes":
     ylabel = "probability density" if species == "protein" else "probability"
-    ax = labelled_axes(ax, LABELS[species], ylabel)
+    ax = labelled_axes(ax, label_of(species), ylabel)
     finite = np.isfinite(edges)  # an endless bin has no density
     edges, shares = edges[finite], shares[:, finite[:-1] & finite[1:]]
     for t, row in zip(times, shares, strict=True):

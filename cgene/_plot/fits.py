@@ -9,6 +9,7 @@ import numpy as np
 from cgene._core.checks import Floats
 from cgene._core.errors import require
 from cgene._plot import labelled_axes
+from cgene._plot.joint import draw_over_cells
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,6 +31,14 @@ class Densities(NamedTuple):
     seen: Floats
     fitted: Floats
     band: Floats | None  # the low and high ends of what the posterior predicts
+
+
+class Shading(NamedTuple):
+    """The cells and the fitted probability at each count of precursors and mRNA."""
+
+    label: str
+    cells: Floats
+    fitted: Floats
 
 
 class Caption(NamedTuple):
@@ -67,7 +76,17 @@ def draw_fit(
     return ax
 
 
-def draw_panels(curves: list[Densities], caption: Caption, **style: Any) -> "Axes":
+def draw_shading(
+    ax: "Axes | None", pairs: Shading, caption: Caption | None, **style: Any
+) -> "Axes":
+    ax = draw_over_cells(ax, ("precursor", "mrna"), pairs.cells, pairs.fitted, **style)
+    if caption:
+        text = caption.wrapped(_LEGEND_WIDTH)
+        ax.text(0.98, 0.98, text, ha="right", va="top", size="x-small", transform=ax.transAxes)
+    return ax
+
+
+def draw_panels(curves: list[Densities | Shading], caption: Caption, **style: Any) -> "Axes":
     """A new figure with a panel for each curve. Returns the first."""
     across = min(len(curves), PANELS_ACROSS)
     down = math.ceil(len(curves) / across)
@@ -75,11 +94,14 @@ def draw_panels(curves: list[Densities], caption: Caption, **style: Any) -> "Axe
     figure = require("matplotlib.pyplot", "plot").figure(figsize=size, layout="constrained")
     figure.suptitle(caption.wrapped(int(_CHARACTERS_AN_INCH * size[0])), fontsize="medium")
     for number, curve in enumerate(curves, 1):
-        ax = _draw_curves(
-            figure.add_subplot(down, across, number), [curve._replace(label="")], style
-        )
+        ax = figure.add_subplot(down, across, number)
+        if isinstance(curve, Shading):
+            draw_shading(ax, curve, None, **style)
+        else:
+            _draw_curves(ax, [curve._replace(label="")], style)
         ax.set_title(curve.label, fontsize="medium", parse_math=False)
-    figure.axes[0].legend(frameon=False, fontsize="small")
+    if isinstance(curves[0], Densities):
+        figure.axes[0].legend(frameon=False, fontsize="small")
     return figure.axes[0]
 
 

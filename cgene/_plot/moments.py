@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from cgene._core.checks import Floats
-from cgene._plot import LABELS, labelled_axes
+from cgene._plot import label_of, labelled_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -15,7 +15,7 @@ def draw_course(
     ax: "Axes | None", species: str, times: Floats, mean: Floats, std: Floats, **style: Any
 ) -> "Axes":
     ax = labelled_axes(
-        ax, "time", f"{LABELS[species]}, mean \N{PLUS-MINUS SIGN} standard deviation"
+        ax, "time", f"{label_of(species)}, mean \N{PLUS-MINUS SIGN} standard deviation"
     )
     shown = np.argsort(times)[: np.isfinite(times).sum()]
     x, y, spread = times[shown], mean[shown], std[shown]

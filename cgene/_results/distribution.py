@@ -121,9 +121,7 @@ class Distribution(Stored, ABC):
 
         Unlike SciPy's, this ignores `numpy.random.seed`: without `random_state`, calls differ.
         """
-        if not isinstance(random_state, np.random.RandomState):
-            random_state = np.random.default_rng(random_state)
-        uniforms = np.asarray(1 - random_state.random(size))
+        uniforms = uniforms_from(size, random_state)
         return self._draw(uniforms.ravel()).reshape(uniforms.shape)[()]
 
     # These take and return contiguous vectors without NaN.
@@ -153,7 +151,18 @@ class Distribution(Stored, ABC):
         return self._ppf(uniforms)
 
     def _when(self) -> str:
-        return "steady state" if self.t == math.inf else f"t = {self.t:g}"
+        return when(self.t)
+
+
+def when(t: float) -> str:
+    return "steady state" if t == math.inf else f"t = {t:g}"
+
+
+def uniforms_from(size: int | tuple[int, ...] | None, random_state: Any) -> Floats:
+    """Random numbers above 0 and up to 1."""
+    if not isinstance(random_state, np.random.RandomState):
+        random_state = np.random.default_rng(random_state)
+    return np.asarray(1 - random_state.random(size))
 
 
 def quiet_log(values: Floats) -> Floats:

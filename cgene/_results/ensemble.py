@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from cgene._core.checks import Floats, Integers
-from cgene._core.stored import Stored
+from cgene._core.stored import State, Stored
+from cgene._results.moments import with_stages
 from cgene._results.trajectories import describe_ensemble
 
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ class Ensemble(Stored):
         The share of the cells in each promoter state, as times x states.
     mrna_mean, mrna_var, protein_mean, protein_var, covariance : ndarray
         One for each time. Like `numpy.var`, the second moments divide by `cells`.
+    nascent_mean, nascent_var, precursor_mean, precursor_var : ndarray
+        The same for the earlier stages.
     mrna_histogram, protein_histogram : ndarray
         The number of cells in each bin, as times x bins. Cells outside the edges are in no bin.
         By default column n of `mrna_histogram` is the count n, and `protein_histogram` is None.
@@ -40,6 +43,10 @@ class Ensemble(Stored):
     protein_mean: Floats
     protein_var: Floats
     covariance: Floats
+    nascent_mean: Floats
+    nascent_var: Floats
+    precursor_mean: Floats
+    precursor_var: Floats
     mrna_edges: Floats
     mrna_histogram: Integers
     protein_edges: Floats | None
@@ -57,6 +64,9 @@ class Ensemble(Stored):
                 "there is no histogram of protein; give simulate_summary protein_edges"
             )
         return draw_histograms(ax, species, self.times, edges, counts / self.cells, **style)
+
+    def _restore(self, state: State) -> None:
+        super()._restore(with_stages(state))
 
     def __repr__(self) -> str:
         return f"<Ensemble: {describe_ensemble(self.cells, self.times)}>"

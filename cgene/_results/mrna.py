@@ -42,7 +42,8 @@ class TailSource(Stored, ABC):
         """The upper end of the support, which may be infinite."""
 
     @abstractmethod
-    def mean_and_var(self) -> tuple[float, float]: ...
+    def mean_and_var(self) -> tuple[float, float] | None:
+        """None if they are not known better than the table gives them."""
 
 
 class MrnaDistribution(Distribution):
@@ -55,6 +56,8 @@ class MrnaDistribution(Distribution):
     ----------
     t : float
         The time; infinity for the steady state.
+    species : str
+        What is counted.
     joint : (states, counts) ndarray
         ``joint[j, n]`` is the probability of promoter state j and n molecules.
     error : float
@@ -62,6 +65,8 @@ class MrnaDistribution(Distribution):
     """
 
     __module__ = "cgene"
+
+    species = "mrna"
 
     def __init__(
         self, t: float, joint: Floats, error: float, _source: TailSource | None = None
@@ -91,7 +96,8 @@ class MrnaDistribution(Distribution):
         # When nearly every cell has the same count, the moments rest on the tail.
         if self._source is not None and self._masses.max() > 1 - 1e-9:
             with contextlib.suppress(LimitError):
-                return self._source.mean_and_var()
+                if (exact := self._source.mean_and_var()) is not None:
+                    return exact
         counts = np.arange(len(self._masses))
         mean = float(self._masses @ counts)
         return mean, float(self._masses @ (counts - mean) ** 2)
@@ -129,7 +135,9 @@ class MrnaDistribution(Distribution):
 
         low, high = self._draw(np.array([1e-4, 1 - 1e-4]))
         counts = np.arange(low if low > high / 4 else 0, high + 1)
-        return draw_counts(ax, counts, self._masses[counts], **({"label": self._when()} | style))
+        return draw_counts(
+            ax, self.species, counts, self._masses[counts], 1, **({"label": self._when()} | style)
+        )
 
     def _look_up(self, x: Any) -> Any:
         """The quick way for an array of integers inside the table; None for anything else."""
@@ -264,8 +272,9 @@ class MrnaDistribution(Distribution):
         super()._restore(state)
 
     def __repr__(self) -> str:
+        of = "" if self.species == "mrna" else f" of {self.species}"
         return (
-            f"<MrnaDistribution at {self._when()}: mean {self.mean():.6g}, "
+            f"<MrnaDistribution{of} at {self._when()}: mean {self.mean():.6g}, "
             f"std {self.std():.6g}, error {self.error:.1e}>"
         )
 

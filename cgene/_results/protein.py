@@ -20,6 +20,8 @@ _FINE_BINS = 2**14  # the midpoint rule on so many is within about 1e-7 for a sm
 class ProteinDistribution(Distribution):
     """The law of the protein level at one time, as `protein_distribution` returns it.
 
+    That of a discrete protein has `pmf` and `logpmf` in place of `pdf` and `logpdf`.
+
     Attributes
     ----------
     t : float
@@ -73,6 +75,10 @@ class ProteinDistribution(Distribution):
         edges, atoms = np.linspace(low, high, 401 if high > low else 1), self.atoms
         style = {"label": self._when()} | style
         return draw_density(ax, edges, self._mean_density(edges), atoms, **style)
+
+    def _blurred_pdf(self, x: Floats, blur: float) -> Floats:
+        """The density with Gaussian noise of this deviation added, for the laws that are fitted."""
+        raise NotImplementedError
 
     def _mean_density(self, edges: Floats) -> Floats:
         """The mean of `pdf` between edges, which unlike `pdf` is finite at a pole."""

@@ -1,6 +1,8 @@
 """Simulated cells."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -25,6 +27,8 @@ class Trajectories(Stored):
     promoter, mrna, protein : ndarray
         Cells x times, of int32, int64 and float64. For one path of `simulate_paths` they are
         one-dimensional.
+    nascent, precursor : ndarray
+        The same, of int64; zeros for a gene without those stages.
     """
 
     __module__ = "cgene"
@@ -34,18 +38,33 @@ class Trajectories(Stored):
     mrna: Integers
     protein: Floats
 
+    @classmethod
+    def _of(cls, times: Floats, states: Sequence[NDArray[Any]]) -> "Trajectories":
+        """From the first three arrays, or all five."""
+        made = cls(times, *states[:3])
+        vars(made).update(zip(("nascent", "precursor"), states[3:], strict=False))
+        return made
+
+    @cached_property
+    def nascent(self) -> Integers:
+        return np.zeros(self.mrna.shape, np.int64)
+
+    @cached_property
+    def precursor(self) -> Integers:
+        return np.zeros(self.mrna.shape, np.int64)
+
     def plot(
         self, ax: "Axes | None" = None, *, species: str = "mrna", cells: int = 10, **style: Any
     ) -> "Axes":
         """Draw the first `cells` cells over time, with the mean of all of them.
 
         With only one time, or the steady state among the times, this draws histograms instead.
-        `species` is "promoter", "mrna" or "protein", and `style` goes to Matplotlib.
+        `species` names one of the five arrays, and `style` goes to Matplotlib.
         """
         from cgene._plot import cells as drawing
         from cgene._plot import check_species
 
-        check_species(species, "promoter", "mrna", "protein")
+        check_species(species, "promoter", "nascent", "precursor", "mrna", "protein")
         values = getattr(self, species)
         if values.ndim == 1:
             return drawing.draw_path(ax, species, self.times, values, **style)

@@ -1,13 +1,19 @@
 """The three kinds of solver, and what the public functions ask of each."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 
 from cgene._core import checks
+from cgene._core.checks import Floats
 from cgene._core.stored import Stored
 from cgene._models import Experiment, in_steps
+from cgene._models.mixture import AnyModel
+from cgene._models.pairing import is_mixed
+from cgene._models.quadrature import Averaging
+from cgene._models.starts import Start
 
 if TYPE_CHECKING:
     from cgene._results.mrna import MrnaDistribution
@@ -62,7 +68,7 @@ def choose(solver: Any, kind: type[Solver], default: Kind) -> Kind:
 def at_times(
     solver: MrnaSolver | ProteinSolver, experiment: Experiment, t: Any, *options: Any
 ) -> Any:
-    """Solve once for the distinct times in rising order, and answer in the order asked."""
+    """The solver's result for a time, or a list of them for several."""
 
     def solve(times: list[float]) -> Any:
         given, protein = experiment, isinstance(solver, ProteinSolver)
@@ -71,6 +77,11 @@ def at_times(
         given.admit(solver._name, times[0], times[-1])
         return solver._solve(given, times, *options)
 
+    return in_order(solve, t)
+
+
+def in_order(solve: Callable[[list[float]], list[Any]], t: Any) -> Any:
+    """Solve once for the distinct times in rising order, and answer in the order asked."""
     if type(t) in (float, int) and t >= 0:
         return solve([checks.real("t", t)])[0]
     times = checks.times("t", t)
@@ -79,3 +90,26 @@ def at_times(
     distinct, positions = np.unique(times, return_inverse=True)
     results = solve(distinct.tolist()) if times.size else []
     return [results[i] for i in positions] if times.ndim else results[0]
+
+
+def over_cells(
+    model: AnyModel,
+    start: Start | None,
+    solve: Callable[[Any, Start | None], Any],
+    add: Callable[[Floats, list[Any], float], Any],
+    distance: Callable[[Any, Any], float],
+    **limits: int,
+) -> Any:
+    """A distribution, or a list of them, averaged over the cells if they are a mixture."""
+    if not is_mixed(model, start):
+        return solve(model, start)
+
+    def add_each(weights: Floats, results: list[Any], error: float) -> Any:
+        if not isinstance(results[0], list):
+            return add(weights, results, error)
+        return [add(weights, list(laws), error) for laws in zip(*results, strict=True)]
+
+    def furthest(a: Any, b: Any) -> float:
+        return max(map(distance, a, b), default=0) if isinstance(a, list) else distance(a, b)
+
+    return Averaging(solve, add_each, furthest, **limits).of(model, start)

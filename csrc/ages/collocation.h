@@ -4,6 +4,7 @@
  *
  *     slope X_i - from_start P_i = h sum_j (q_ji X_j - q_ij X_i) + h k_i a (Y_i - X_i).
  *
+ * A table of two counts has the term h k_i b (Z_i - X_i) too, where Z is in the row above.
  * The matrix is the same for every count, so it is factorised once. It is a band of 8 x 8 blocks,
  * and each pivot is taken from its column's sum, so that fast switching cancels nothing. */
 #ifndef CGENE_COLLOCATION_H
@@ -25,12 +26,13 @@ typedef struct step_shape {
     size_t states;
     size_t band;       /* no switch joins states that are further apart */
     bool first_silent; /* state 0 never transcribes, so its nodes are not needed */
+    bool paired;       /* there are two counts */
 } step_shape;
 
 typedef struct state_lanes {
-    stage_lanes births; /* h k a; divided by 2^birth_twos once factorised */
-    stage_lanes value;  /* X, in units of 2^twos */
-    lanes edge;         /* the count's probability at the start of the step, and then at its end */
+    stage_lanes births, row_births; /* h k a and h k b, in units of their own */
+    stage_lanes value;              /* X, in units of 2^twos */
+    lanes edge; /* the count's probability at the start of the step, and then at its end */
     block_lanes column_sum;
 } state_lanes;
 
@@ -39,8 +41,24 @@ typedef struct collocation {
     state_lanes *state;
     block_lanes *blocks;        /* states x (2 band + 1) */
     stage_lanes first_response; /* of state 0 to its own edge */
-    lanes birth_twos, twos;
+    lanes birth_twos, row_birth_twos, twos;
 } collocation;
+
+/* What a column of a table of two counts keeps of its latest row. Followed by X for each state. */
+typedef struct column_lanes {
+    lanes twos, size_twos; /* the unit of X, and the exponent of its size */
+    stage_lanes value[];
+} column_lanes;
+
+ALWAYS_INLINE size_t column_size(size_t states)
+{
+    return sizeof(column_lanes) + states * sizeof(stage_lanes);
+}
+
+ALWAYS_INLINE column_lanes *column_at(void *columns, size_t states, size_t index)
+{
+    return (column_lanes *)((char *)columns + index * column_size(states));
+}
 
 /* The exponent of a count that is impossible. */
 #define NO_TWOS (-1e300)
@@ -157,7 +175,7 @@ ALWAYS_INLINE void eliminate(collocation *self, step_shape shape, size_t p)
     }
 }
 
-/* The caller has set `births`, in units of 2^birth_twos, and the first rows of the blocks. */
+/* The caller has set the births, their units, and the first rows of the blocks. */
 ALWAYS_INLINE void factorise(collocation *self, step_shape shape)
 {
     lanes unit = two_to(self->birth_twos);
@@ -167,6 +185,9 @@ ALWAYS_INLINE void factorise(collocation *self, step_shape shape)
             for (int r = 0; r < STAGES; r++)
                 state->column_sum.row[s].at[r] = lanes_all(self->rule->slope[s][r]);
             state->column_sum.row[s].at[s] += state->births.at[s] * unit;
+            if (shape.paired)
+                state->column_sum.row[s].at[s] +=
+                    state->row_births.at[s] * two_to(self->row_birth_twos);
         }
         for (size_t j = band_start(shape, i); j < band_end(shape, i); j++)
             if (j != i && j + shape.band != i && i + shape.band != j)
@@ -187,17 +208,45 @@ ALWAYS_INLINE void rewind_counts(collocation *self, step_shape shape)
     self->twos = lanes_all(NO_TWOS);
 }
 
+/* Makes the next row the first. */
+ALWAYS_INLINE void rewind_rows(void *columns, step_shape shape, size_t count)
+{
+    memset(columns, 0, count * column_size(shape.states));
+    for (size_t m = 0; m < count; m++) {
+        column_lanes *column = column_at(columns, shape.states, m);
+        column->twos = column->size_twos = lanes_all(NO_TWOS);
+    }
+}
+
+ALWAYS_INLINE lanes size_of_values(const collocation *self, step_shape shape)
+{
+    lanes size = lanes_all(0);
+    for (size_t i = shape.first_silent; i < shape.states; i++)
+        size +=
+            lanes_abs(self->state[i].value.at[0]) + lanes_abs(self->state[i].value.at[STAGES - 1]);
+    return size;
+}
+
+ALWAYS_INLINE lanes scale_between(lanes twos, lanes unit)
+{
+    return two_to(lanes_min(twos - unit, lanes_all(1023)));
+}
+
 /* Takes each state's `edge` through the step, for the count after the last one. The edges come in
- * units of 2^start_twos, and leave in units of 2^twos. */
-ALWAYS_INLINE void solve_count(collocation *self, step_shape shape, lanes start_twos)
+ * units of 2^start_twos, and leave in units of 2^twos. If paired, `above` moves down to this row.
+ */
+ALWAYS_INLINE void solve_count(collocation *self, step_shape shape, lanes start_twos,
+                               column_lanes *above)
 {
     state_lanes *state = self->state;
-    lanes size = lanes_all(0), below = self->twos + self->birth_twos;
-    for (size_t i = shape.first_silent; i < shape.states; i++)
-        size += lanes_abs(state[i].value.at[0]) + lanes_abs(state[i].value.at[STAGES - 1]);
-    self->twos = lanes_max(start_twos, unit_for(size, below));
+    lanes below = self->twos + self->birth_twos, row_scale = lanes_all(0);
+    self->twos = lanes_max(start_twos, unit_for(size_of_values(self, shape), below));
+    if (shape.paired) {
+        self->twos = lanes_max(self->twos, above->size_twos + self->row_birth_twos);
+        row_scale = scale_between(above->twos + self->row_birth_twos, self->twos);
+    }
     lanes start_scale = two_to(start_twos - self->twos),
-          birth_scale = two_to(lanes_min(below - self->twos, lanes_all(1023)));
+          birth_scale = scale_between(below, self->twos);
     for (size_t i = 0; i < shape.states; i++) {
         lanes start = state[i].edge * start_scale, *value = state[i].value.at;
         if (shape.first_silent && i == 0) {
@@ -208,6 +257,9 @@ ALWAYS_INLINE void solve_count(collocation *self, step_shape shape, lanes start_
         for (int s = 0; s < STAGES; s++)
             load[s] = lanes_fma(state[i].births.at[s] * value[s], birth_scale,
                                 start * self->rule->from_start[s]);
+        for (int s = 0; shape.paired && s < STAGES; s++)
+            load[s] =
+                lanes_fma(state[i].row_births.at[s] * above->value[i].at[s], row_scale, load[s]);
         for (size_t j = band_start(shape, i); j < i; j++) {
             const block_lanes *lower = block_at(self, shape, i, j);
             if (j + shape.band != i) add_applied(load, lower, state[j].value.at);
@@ -229,8 +281,13 @@ ALWAYS_INLINE void solve_count(collocation *self, step_shape shape, lanes start_
                     lanes_fma(upper->row[STAGES - 1].at[s], state[j].value.at[s], sum[STAGES - 1]);
         }
         for (int s = 0; !only_end && s < STAGES; s++) value[s] = sum[s];
+        for (int s = 0; shape.paired && !only_end && s < STAGES; s++)
+            above->value[i].at[s] = sum[s];
         state[i].edge = sum[STAGES - 1];
     }
+    if (shape.paired)
+        above->twos = self->twos,
+        above->size_twos = unit_for(size_of_values(self, shape), self->twos);
 }
 
 /* Brings the edges near 1 in total, and returns their unit. */

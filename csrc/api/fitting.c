@@ -3,12 +3,14 @@
 #include "core/sorting.h"
 #include "fitting/fit.h"
 
-_Static_assert((int)CGENE_K_ON == K_ON && (int)CGENE_K_OFF == K_OFF && (int)CGENE_K_SYN == K_SYN,
+_Static_assert((int)CGENE_K_ON == K_ON && (int)CGENE_K_OFF == K_OFF && (int)CGENE_K_SYN == K_SYN &&
+                   (int)CGENE_K_MATURATION == MATURATION,
                "the parameters index the kernel's arrays");
 
 struct cgene_fit {
     size_t cells, levels, copies;
-    double *counts, *level, *log_level; /* one allocation, with room for a level for each cell */
+    double *counts, *precursors, *level, *log_level; /* one allocation, with each for each cell */
+    double precursor_share;                          /* 0 until there are precursors */
     int64_t *level_of;
     double bounds[RATES][2]; /* zero until they are set */
     cgene_status flaw;       /* of the first setter that was refused */
@@ -16,7 +18,7 @@ struct cgene_fit {
     cgene_fit_result result;
 };
 
-static const cgene_fit_result UNFITTED = {.rates = {NAN, NAN, NAN}, .log_likelihood = NAN};
+static const cgene_fit_result UNFITTED = {.rates = {NAN, NAN, NAN, NAN}, .log_likelihood = NAN};
 
 cgene_status cgene_fit_create(size_t cells, const double *counts, cgene_fit **result)
 {
@@ -25,7 +27,7 @@ cgene_status cgene_fit_create(size_t cells, const double *counts, cgene_fit **re
     cgene_fit *fit = cgene_allocate(1, sizeof *fit);
     if (!fit) return CGENE_NO_MEMORY;
     *fit = (cgene_fit){.cells = cells, .levels = 1, .copies = 1, .result = UNFITTED};
-    fit->counts = cgene_allocate(cells, 3 * sizeof *counts);
+    fit->counts = cgene_allocate(cells, 4 * sizeof *counts);
     fit->level_of = cgene_allocate(cells, sizeof *fit->level_of);
     if (!fit->counts || !fit->level_of) {
         cgene_fit_free(fit);
@@ -33,6 +35,7 @@ cgene_status cgene_fit_create(size_t cells, const double *counts, cgene_fit **re
     }
     memcpy(fit->counts, counts, cells * sizeof *counts);
     fit->level = fit->counts + cells, fit->log_level = fit->level + cells;
+    fit->precursors = fit->log_level + cells;
     fit->level[0] = 1;
     *result = fit;
     return CGENE_OK;
@@ -74,6 +77,16 @@ cgene_status cgene_fit_set_capture(cgene_fit *fit, const double *capture)
     return CGENE_OK;
 }
 
+cgene_status cgene_fit_set_precursor(cgene_fit *fit, const double *counts, double share)
+{
+    cgene_status status = require(fit, counts && share > 0, CGENE_BAD_ARGUMENT,
+                                  "precursors need counts and a positive share");
+    if (status) return status;
+    memcpy(fit->precursors, counts, fit->cells * sizeof *counts);
+    fit->precursor_share = share;
+    return CGENE_OK;
+}
+
 cgene_status cgene_fit_set_copies(cgene_fit *fit, size_t copies)
 {
     cgene_status status =
@@ -102,7 +115,13 @@ static cgene_status make_request(const cgene_fit *fit, double t, double decay,
     if (t * decay < CGENE_FIT_SMALLEST)
         return cgene_refuse(monitor, t > 0 ? CGENE_LIMIT : CGENE_BAD_ARGUMENT,
                             "t must be at least %g / mrna_decay", CGENE_FIT_SMALLEST);
+    double share = fit->precursor_share;
+    if (share && !(share * fit->level[0] >= CGENE_FIT_MIN_CAPTURE &&
+                   share * fit->level[fit->levels - 1] <= 1))
+        return cgene_refuse(monitor, CGENE_BAD_ARGUMENT,
+                            "each capture must be between 1e-06 and 1");
     *request = (cgene_fit_request){
+        .precursor_share = share,
         .capture = {fit->cells, fit->levels, fit->level, fit->log_level, fit->level_of},
         .t = t,
         .mrna_decay = decay,
@@ -122,15 +141,18 @@ static cgene_status make_request(const cgene_fit *fit, double t, double decay,
 cgene_status cgene_experiment_fit(cgene_experiment *self, double t, cgene_fit *fit)
 {
     if (fit) fit->result = UNFITTED;
-    cgene_status status = begin_call(self, "the telegraph fit", t, t, fit);
+    cgene_status status = begin_call(
+        self, fit && fit->precursor_share ? "the fit of two counts" : "the telegraph fit", t, t,
+        fit);
     if (status) return status;
     cgene_monitor *monitor = &self->monitor;
     cgene_fit_request request;
     if ((status = make_request(fit, t, cgene_final_gene(self)->mrna_decay, &request, monitor)))
         return status;
     const cgene_fit_result *best = &fit->result;
-    cgene_cell_counts counts = {fit->cells, fit->counts, NULL};
-    if ((status = cgene_fit_gene(&counts, &request, monitor, &fit->result)))
+    cgene_cell_counts rows[2] = {{fit->cells, fit->precursors, NULL},
+                                 {fit->cells, fit->counts, NULL}};
+    if ((status = cgene_fit_gene(rows, &request, monitor, &fit->result)))
         return cgene_explained(monitor, status);
     if (best->flaw)
         return cgene_refuse(monitor,
@@ -142,6 +164,7 @@ cgene_status cgene_experiment_fit(cgene_experiment *self, double t, cgene_fit *f
     const double *rates = best->rates;
     cgene_experiment_set_switching(self, (double[]){0, rates[K_ON], rates[K_OFF], 0});
     cgene_experiment_set_transcription(self, (double[]){0, rates[K_SYN]});
+    if (fit->precursor_share) cgene_experiment_set_rate(self, CGENE_MATURATION, rates[MATURATION]);
     if (best->converged && !best->cut_short) return CGENE_OK;
     return cgene_refuse(monitor, CGENE_INACCURATE, "%s",
                         best->converged ? "some rates were too costly to try"
@@ -162,6 +185,6 @@ int cgene_fit_is_identifiable(const cgene_fit *fit, cgene_parameter parameter)
 {
     if (isnan(cgene_fit_value(fit, parameter))) return 0;
     const cgene_fit_result *best = &fit->result;
-    return !(best->open[parameter] || best->side[parameter] || best->poisson_is_plausible ||
-             best->all_zero);
+    return !(best->open[parameter] || best->side[parameter] ||
+             (best->poisson_is_plausible && parameter != CGENE_K_MATURATION) || best->all_zero);
 }

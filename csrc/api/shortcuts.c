@@ -99,8 +99,13 @@ cgene_status cgene_cells_set_gene(cgene_cells *cells, const cgene_gene *gene)
         return cgene_refuse(monitor, CGENE_BAD_ARGUMENT,
                             "gene has %zu promoter states, but the cells have %zu", gene->states,
                             cells->states);
-    cgene_cells_set_kinetics(cells, &kinetics);
-    return cgene_cells_set_changes(cells, 0, NULL);
+    for (size_t i = 0; i < (has_own_rates(cells) ? cells->count : 1); i++) {
+        cgene_kinetics kept = gene_of(cells, i);
+        for (int rate = CGENE_DELAY; rate < RATE_COUNT; rate++)
+            kinetics.rate[rate] = kept.rate[rate];
+        cgene_cells_set_row(cells, i, &kinetics);
+    }
+    return cgene_cells_set_courses(cells, 0);
 }
 
 cgene_status cgene_cells_rates(cgene_cells *cells, cgene_rates *rates)

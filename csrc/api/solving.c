@@ -2,10 +2,10 @@
 #include "api/call.h"
 #include "moments/moments.h"
 #include "mrna/distribution.h"
+#include "mrna/joint.h"
 #include "mrna/outcomes.h"
 #include "pushforward/census.h"
 #include "pushforward/enumeration.h"
-#include "sampling/start.h"
 #include "varying/protein.h"
 
 cgene_status cgene_experiment_mrna(cgene_experiment *self, double t, size_t counts, double *joint)
@@ -35,9 +35,68 @@ cgene_status cgene_experiment_log_probabilities(cgene_experiment *self, double t
     cgene_status status = begin_call(self, "Uniformization", t, t, !size || (counts && logs));
     if (status) return status;
     double budget = MAX_NANOSECONDS;
-    cgene_outcomes seen = {capture, size, counts, states};
-    return cgene_explained(&self->monitor,
-                           cgene_log_probabilities(self, t, &seen, &budget, logs, &self->monitor));
+    cgene_outcomes seen = {capture, size, counts, .states = states};
+    return cgene_explained(
+        &self->monitor, cgene_log_probabilities(self, t, 0, &seen, &budget, logs, &self->monitor));
+}
+
+static cgene_status begin_joint_call(cgene_experiment *self, double t, const unsigned *species,
+                                     bool arguments_given)
+{
+    cgene_status status = begin_call(self, "Uniformization", t, t, species && arguments_given);
+    if (status || (cgene_is_species(species[0]) && cgene_is_species(species[1]) &&
+                   !(species[0] & species[1])))
+        return status;
+    return cgene_refuse(&self->monitor, CGENE_BAD_ARGUMENT,
+                        "the two species must be sums of cgene_stage that share none");
+}
+
+cgene_status cgene_experiment_joint(cgene_experiment *self, double t, const unsigned species[2],
+                                    const size_t counts[2], double *table)
+{
+    cgene_status status = begin_joint_call(self, t, species, counts && table);
+    if (status || !counts[0] || !counts[1]) return status;
+    double error;
+    status = cgene_joint_table(self, t, species, (double[]){1, 1}, counts, table, &error,
+                               &self->monitor);
+    return cgene_explained(&self->monitor, status);
+}
+
+cgene_status cgene_experiment_joint_log_probabilities(cgene_experiment *self, double t,
+                                                      const unsigned species[2],
+                                                      const double capture[2], size_t size,
+                                                      const int64_t *first, const int64_t *second,
+                                                      const int32_t *states, double *logs)
+{
+    cgene_status status =
+        begin_joint_call(self, t, species, capture && (!size || (first && second && logs)));
+    if (status) return status;
+    double budget = MAX_NANOSECONDS;
+    cgene_experiment view = *self;
+    view.species = species[1];
+    cgene_outcomes seen = {capture[1], size, second, states, capture[0], first};
+    status = cgene_log_probabilities(&view, t, species[0], &seen, &budget, logs, &self->monitor);
+    return cgene_explained(&self->monitor, status);
+}
+
+cgene_status cgene_experiment_stage_moments(cgene_experiment *self, double t, cgene_stage stage,
+                                            double *mean, double *variance)
+{
+    cgene_status status = begin_call(self, "moments", t, t, mean && variance);
+    if (status) return status;
+    if (stage != CGENE_NASCENT && stage != CGENE_PRECURSOR && stage != CGENE_MRNA)
+        return cgene_refuse(&self->monitor, CGENE_BAD_ARGUMENT, "the stage is not one cgene_stage");
+    cgene_summary last;
+    cgene_stage_summary x;
+    if ((status = cgene_moments_at(self, false, 1, &t, &last, &x, NULL, &self->monitor)))
+        return cgene_explained(&self->monitor, status);
+    *mean = stage == CGENE_MRNA      ? last.mrna_mean
+            : stage == CGENE_NASCENT ? x.nascent_mean
+                                     : x.precursor_mean;
+    *variance = stage == CGENE_MRNA      ? last.mrna_var
+                : stage == CGENE_NASCENT ? x.nascent_var
+                                         : x.precursor_var;
+    return CGENE_OK;
 }
 
 cgene_status cgene_experiment_moments(cgene_experiment *self, double t, cgene_summary *moments,
@@ -45,7 +104,7 @@ cgene_status cgene_experiment_moments(cgene_experiment *self, double t, cgene_su
 {
     cgene_status status = begin_call(self, "moments", t, t, moments);
     if (status) return status;
-    status = cgene_moments_at(self, true, 1, &t, moments, occupancy, &self->monitor);
+    status = cgene_moments_at(self, true, 1, &t, moments, NULL, occupancy, &self->monitor);
     return cgene_explained(&self->monitor, status);
 }
 
@@ -119,24 +178,5 @@ cgene_status cgene_experiment_enumerate(cgene_experiment *self, double t, size_t
                                   1, monitor);
     if (!status) status = sum_up_to(&sequences, count, levels, cdf, monitor);
     cgene_sequences_free(&sequences);
-    return cgene_explained(monitor, status);
-}
-
-cgene_status cgene_experiment_cells(cgene_experiment *self, size_t count, size_t capacity,
-                                    uint64_t seed, cgene_sampler sampler, double step,
-                                    cgene_cells **result)
-{
-    if (result) *result = NULL;
-    const char *solver = sampler == CGENE_TAU_LEAP      ? "TauLeap"
-                         : sampler == CGENE_CONDITIONAL ? "Conditional"
-                                                        : "Gillespie";
-    cgene_status status = begin_call(self, solver, 0, 0, result);
-    if (status) return status;
-    cgene_monitor *monitor = &self->monitor;
-    cgene_cells *cells = NULL;
-    status = cgene_cells_allocate(self->states, count, capacity, sampler, step, &cells, monitor);
-    if (!status) status = cgene_cells_start(cells, self, seed, 0, monitor);
-    if (status) cgene_cells_free(cells);
-    *result = status ? NULL : cells;
     return cgene_explained(monitor, status);
 }

@@ -36,6 +36,8 @@ typedef struct cgene_level_law {
     bool whole_steps;
 } cgene_level_law;
 
+#define NOT_WHOLE_PROTEIN "with discrete_protein, the initial protein must be whole numbers"
+
 /* The parts are independent. A steady start leaves them as those of an empty cell. */
 typedef struct cgene_start {
     bool steady;
@@ -50,6 +52,7 @@ struct cgene_experiment {
     size_t states, pieces, room;
     cgene_piece *piece; /* the first begins at time 0 */
     cgene_start start;
+    unsigned species; /* the stages that a law of counts is about */
     struct {
         double *rest, *occupancy, *pmf, *table;
     } owned;               /* what the start points to */
@@ -73,6 +76,19 @@ static inline bool cgene_has_trends(const cgene_experiment *experiment)
     for (size_t i = 0; i < experiment->pieces; i++)
         if (experiment->piece[i].trends) return true;
     return false;
+}
+
+/* Whether any of its genes has a delay or a precursor. */
+static inline bool cgene_is_staged(const cgene_experiment *experiment)
+{
+    for (size_t i = 0; i < experiment->pieces; i++)
+        if (cgene_has_stages(&experiment->piece[i].gene)) return true;
+    return experiment->start.steady && cgene_has_stages(&experiment->start.rest);
+}
+
+static inline bool cgene_is_species(unsigned species)
+{
+    return species && species <= (CGENE_NASCENT | CGENE_PRECURSOR | CGENE_MRNA);
 }
 
 /* The start of cells that are all in one state. */

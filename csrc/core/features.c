@@ -16,6 +16,7 @@ enum {
     STEADY_START,
     RANDOM_PROTEIN,
     INFINITE_TIME,
+    OTHER_SPECIES,
     FEATURE_COUNT
 };
 
@@ -29,6 +30,7 @@ static const char *const WORDS[FEATURE_COUNT] = {
     [STEADY_START] = "a start from the steady state",
     [RANDOM_PROTEIN] = "a random initial protein level",
     [INFINITE_TIME] = "t = inf, the steady state",
+    [OTHER_SPECIES] = "a species other than mrna",
 };
 
 #define BIT(feature) (1u << (feature))
@@ -37,24 +39,33 @@ static const char *const WORDS[FEATURE_COUNT] = {
 #define MODELS (TWO_STATE_MODELS | BIT(NOT_TWO_STATES) | BIT(STABLE_MRNA))
 #define STARTS (BIT(ACTIVE_START) | BIT(STEADY_START) | BIT(RANDOM_PROTEIN))
 
-typedef enum { MRNA, PROTEIN, MOMENTS, AUTOCOVARIANCE, CELLS, FIT } job;
+#define DISCRETE BIT(CGENE_DISCRETE_PROTEIN)
+#define EXTENSIONS                                                                                 \
+    (BIT(CGENE_DELAY) | BIT(CGENE_MATURATION) | BIT(CGENE_PRECURSOR_DECAY) | DISCRETE)
+
+typedef enum { MRNA, TRANSITIONS, PROTEIN, MOMENTS, AUTOCOVARIANCE, CELLS, FIT } job;
 
 static const struct solver {
     const char *name, *arguments;
     job job;
     unsigned takes;
 } SOLVERS[] = {
-    {"Uniformization", "()", MRNA, MODELS | BIT(TRENDS) | STARTS | BIT(INFINITE_TIME)},
-    {"Kummer", "()", MRNA, TWO_STATE_MODELS | STARTS | BIT(INFINITE_TIME)},
-    {"Spectral", "()", PROTEIN, MODELS | BIT(TRENDS) | STARTS | BIT(INFINITE_TIME)},
+    {"Uniformization", "()", MRNA,
+     MODELS | EXTENSIONS | BIT(TRENDS) | STARTS | BIT(INFINITE_TIME) | BIT(OTHER_SPECIES)},
+    {"Kummer", "()", MRNA, TWO_STATE_MODELS | DISCRETE | STARTS | BIT(INFINITE_TIME)},
+    {"transition_probabilities", "()", TRANSITIONS, MODELS | DISCRETE | BIT(INFINITE_TIME)},
+    {"Spectral", "()", PROTEIN, MODELS | EXTENSIONS | BIT(TRENDS) | STARTS | BIT(INFINITE_TIME)},
     {"Transfer", "(steps)", PROTEIN, MODELS | STARTS},
     {"Enumeration", "(steps, cutoff)", PROTEIN, MODELS | BIT(ACTIVE_START) | BIT(STEADY_START)},
-    {"moments", "()", MOMENTS, MODELS | STARTS | BIT(INFINITE_TIME)},
-    {"mrna_autocovariance", "()", AUTOCOVARIANCE, MODELS | STARTS},
-    {"Gillespie", "()", CELLS, MODELS | STARTS | BIT(INFINITE_TIME)},
+    {"moments", "()", MOMENTS, MODELS | EXTENSIONS | STARTS | BIT(INFINITE_TIME)},
+    {"mrna_autocovariance", "()", AUTOCOVARIANCE, MODELS | EXTENSIONS | STARTS},
+    {"Gillespie", "()", CELLS, MODELS | EXTENSIONS | STARTS | BIT(INFINITE_TIME)},
     {"TauLeap", "()", CELLS, MODELS | STARTS | BIT(INFINITE_TIME)},
-    {"Conditional", "()", CELLS, MODELS | STARTS | BIT(INFINITE_TIME)},
-    {"the telegraph fit", "", FIT, BASIC_RATES | BIT(RANDOM_PROTEIN) | BIT(INFINITE_TIME)},
+    {"Conditional", "()", CELLS, MODELS | EXTENSIONS | STARTS | BIT(INFINITE_TIME)},
+    {"the telegraph fit", "", FIT,
+     BASIC_RATES | DISCRETE | BIT(RANDOM_PROTEIN) | BIT(INFINITE_TIME)},
+    {"the fit of two counts", "", FIT,
+     BASIC_RATES | DISCRETE | BIT(CGENE_MATURATION) | BIT(RANDOM_PROTEIN) | BIT(INFINITE_TIME)},
 };
 static const struct solver *const END = SOLVERS + sizeof SOLVERS / sizeof *SOLVERS;
 
@@ -89,12 +100,34 @@ static cgene_status refuse(const struct solver *solver, unsigned features, cgene
     char advice[REASON_SIZE / 2] = "";
     for (const struct solver *other = SOLVERS; other < END; other++) {
         size_t used = strlen(advice);
-        if (other->job == solver->job && !(features & ~other->takes))
+        if (other->job == solver->job && other->job != FIT && !(features & ~other->takes))
             snprintf(advice + used, sizeof advice - used, "%s %s%s", used ? " or" : "; use",
                      other->name, other->arguments);
     }
     return cgene_refuse(monitor, CGENE_UNSUPPORTED, "%s cannot take %s%s", solver->name,
                         feature < RATE_COUNT ? CGENE_RATES[feature].name : WORDS[feature], advice);
+}
+
+static bool is_whole(double level) { return level == floor(level) && level < 0x1p53; }
+
+/* A distribution with whole steps is taken at its word here, and checked where it is read. */
+static bool holds_whole_numbers(const cgene_level_law *law)
+{
+    bool whole = law->distribution ? law->whole_steps : is_whole(law->fixed);
+    for (size_t i = 0; i < law->levels; i++) whole &= is_whole(law->table[i]);
+    return whole;
+}
+
+static cgene_status check_consistent(const cgene_experiment *experiment, cgene_monitor *monitor)
+{
+    const cgene_kinetics *first = &experiment->piece->gene;
+    const cgene_start *start = &experiment->start;
+    cgene_status status =
+        start->steady ? cgene_kinetics_match(&start->rest, first, monitor) : CGENE_OK;
+    for (size_t i = 1; !status && i < experiment->pieces; i++)
+        status = cgene_kinetics_match(first, &experiment->piece[i].gene, monitor);
+    if (status || !first->discrete_protein || holds_whole_numbers(&start->protein)) return status;
+    return cgene_refuse(monitor, CGENE_BAD_ARGUMENT, NOT_WHOLE_PROTEIN);
 }
 
 cgene_status cgene_admit(const cgene_experiment *experiment, const char *name, double first,
@@ -107,12 +140,13 @@ cgene_status cgene_admit(const cgene_experiment *experiment, const char *name, d
     if (!(first >= 0 && last >= first))
         return cgene_refuse(monitor, CGENE_BAD_ARGUMENT, "a time must not be negative or NaN");
     unsigned features = features_of(experiment, last);
+    if (solver->job == MRNA && experiment->species != CGENE_MRNA) features |= BIT(OTHER_SPECIES);
     if (features & ~solver->takes) return refuse(solver, features, monitor);
 
     bool protein = solver->job == PROTEIN || solver->job == MOMENTS || solver->job == CELLS;
     double occupancy[CGENE_MAX_STATES];
-    cgene_status status = CGENE_OK;
-    if (isinf(last) && solver->job != FIT) /* a fit replaces the rates */
+    cgene_status status = check_consistent(experiment, monitor);
+    if (!status && isinf(last) && solver->job != FIT) /* a fit replaces the rates */
         status = cgene_steady_check(cgene_final_gene(experiment), protein, occupancy, monitor);
     if (!status && experiment->start.steady && isfinite(first))
         status = cgene_steady_check(&experiment->start.rest, protein, occupancy, monitor);

@@ -8,6 +8,10 @@ const cgene_rate_info CGENE_RATES[RATE_COUNT] = {
     [CGENE_MRNA_DECAY] = {"mrna_decay", 1},
     [CGENE_TRANSLATION] = {"translation", 0},
     [CGENE_PROTEIN_DECAY] = {"protein_decay", 0},
+    [CGENE_DELAY] = {"delay", 0},
+    [CGENE_MATURATION] = {"maturation", INFINITY},
+    [CGENE_PRECURSOR_DECAY] = {"precursor_decay", 0},
+    [CGENE_DISCRETE_PROTEIN] = {"discrete_protein", 0},
 };
 
 void cgene_kinetics_to_row(const cgene_kinetics *gene, double *row)
@@ -27,15 +31,18 @@ cgene_kinetics cgene_kinetics_of_row(size_t states, const double *row)
 
 static cgene_status bad_rate(const char *name, double value, cgene_monitor *monitor)
 {
-    return cgene_refuse(monitor, CGENE_BAD_RATE, "%s must be finite and not negative, not %g", name,
-                        value);
+    const char *rule = name == CGENE_RATES[CGENE_MATURATION].name ? "0 or more"
+                       : name == CGENE_RATES[CGENE_DISCRETE_PROTEIN].name
+                           ? "0 or 1"
+                           : "finite and not negative";
+    return cgene_refuse(monitor, CGENE_BAD_RATE, "%s must be %s, not %g", name, rule, value);
 }
 
 cgene_status cgene_kinetics_check(const cgene_kinetics *gene, cgene_monitor *monitor)
 {
     size_t states = gene->states;
     for (int rate = 0; rate < RATE_COUNT; rate++)
-        if (!cgene_is_amount(gene->rate[rate]))
+        if (!cgene_is_rate(rate, gene->rate[rate]))
             return bad_rate(CGENE_RATES[rate].name, gene->rate[rate], monitor);
     for (size_t from = 0; from < states; from++) {
         const double *row = gene->switching + from * states;
@@ -47,6 +54,19 @@ cgene_status cgene_kinetics_check(const cgene_kinetics *gene, cgene_monitor *mon
             return cgene_refuse(monitor, CGENE_BAD_RATE, "switching must have a zero diagonal");
     }
     return CGENE_OK;
+}
+
+cgene_status cgene_kinetics_match(const cgene_kinetics *a, const cgene_kinetics *b,
+                                  cgene_monitor *monitor)
+{
+    if (a->delay != b->delay)
+        return cgene_refuse(
+            monitor, CGENE_BAD_ARGUMENT,
+            "the genes of one experiment must share a delay, but there are %g and %g", a->delay,
+            b->delay);
+    if (a->discrete_protein == b->discrete_protein) return CGENE_OK;
+    return cgene_refuse(monitor, CGENE_BAD_ARGUMENT,
+                        "the genes of one experiment must all have discrete_protein, or none");
 }
 
 bool cgene_kinetics_equal(const cgene_kinetics *a, const cgene_kinetics *b)
@@ -119,6 +139,9 @@ cgene_status cgene_steady_check(const cgene_kinetics *gene, bool protein, double
         why = "there is no steady state: mrna_decay is 0, so mRNA grows for ever";
     else if (gene->mrna_decay == 0)
         why = "the steady state is not unique: mrna_decay is 0, so mRNA is never lost";
+    else if (cgene_turnover(gene) == 0)
+        why = "there is no steady state: maturation and precursor_decay are 0, so precursors are "
+              "never lost";
     else if (protein && gene->protein_decay == 0 && gene->translation > 0)
         why = "protein has no steady state: protein_decay is 0, so it is made and never lost";
     return why ? cgene_refuse(monitor, CGENE_NO_STEADY_STATE, "%s", why) : CGENE_OK;

@@ -6,7 +6,7 @@
 
 #include "core/monitor.h"
 
-enum { RATE_COUNT = CGENE_PROTEIN_DECAY + 1 };
+enum { RATE_COUNT = CGENE_DISCRETE_PROTEIN + 1 };
 
 typedef struct cgene_kinetics {
     size_t states;
@@ -16,6 +16,7 @@ typedef struct cgene_kinetics {
         double rate[RATE_COUNT]; /* by cgene_rate */
         struct {
             double mrna_decay, translation, protein_decay;
+            double delay, maturation, precursor_decay, discrete_protein;
         };
     };
 } cgene_kinetics;
@@ -47,8 +48,20 @@ cgene_kinetics cgene_kinetics_of_row(size_t states, const double *row);
 
 static inline bool cgene_is_amount(double value) { return value >= 0 && value < INFINITY; }
 
-/* CGENE_BAD_RATE for a negative or non-finite rate, or one from a state to itself. */
+/* Whether a number can be that cgene_rate. */
+static inline bool cgene_is_rate(int rate, double value)
+{
+    return rate == CGENE_MATURATION         ? value >= 0
+           : rate == CGENE_DISCRETE_PROTEIN ? value == 0 || value == 1
+                                            : cgene_is_amount(value);
+}
+
+/* CGENE_BAD_RATE for any other, or for a rate from a state to itself. */
 cgene_status cgene_kinetics_check(const cgene_kinetics *gene, cgene_monitor *monitor);
+
+/* CGENE_BAD_ARGUMENT if two genes differ in what one experiment must share. */
+cgene_status cgene_kinetics_match(const cgene_kinetics *a, const cgene_kinetics *b,
+                                  cgene_monitor *monitor);
 
 bool cgene_kinetics_equal(const cgene_kinetics *a, const cgene_kinetics *b);
 
@@ -59,6 +72,22 @@ cgene_status cgene_steady_occupancy(const cgene_kinetics *gene, double *occupanc
 /* The same, but it also refuses a gene whose mRNA, or with `protein` its protein, never settles. */
 cgene_status cgene_steady_check(const cgene_kinetics *gene, bool protein, double *occupancy,
                                 cgene_monitor *monitor);
+
+static inline bool cgene_has_precursor(const cgene_kinetics *gene)
+{
+    return gene->maturation < INFINITY;
+}
+
+static inline bool cgene_has_stages(const cgene_kinetics *gene)
+{
+    return gene->delay > 0 || cgene_has_precursor(gene);
+}
+
+/* The rate at which a precursor matures or is lost. */
+static inline double cgene_turnover(const cgene_kinetics *gene)
+{
+    return gene->maturation + gene->precursor_decay;
+}
 
 static inline double cgene_leaving_rate(const cgene_kinetics *gene, size_t state)
 {
@@ -93,6 +122,15 @@ static inline double cgene_exposure(double rate, double duration)
 static inline double cgene_survival(double rate, double duration)
 {
     return rate == 0 ? 1 : exp(-rate * duration);
+}
+
+/* The chance that a precursor is an mRNA after a finite `duration`. */
+static inline double cgene_matured(const cgene_kinetics *gene, double duration)
+{
+    double turnover = cgene_turnover(gene), decay = gene->mrna_decay;
+    if (!cgene_has_precursor(gene)) return cgene_survival(decay, duration);
+    return gene->maturation * cgene_exposure(fabs(turnover - decay), duration) *
+           cgene_survival(fmin(turnover, decay), duration);
 }
 
 /* The protein that one mRNA leaves by living through `duration`. */

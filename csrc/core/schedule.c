@@ -21,7 +21,7 @@ cgene_status cgene_experiment_create(size_t states, cgene_experiment **result)
     if (states > CGENE_MAX_STATES) return CGENE_LIMIT;
     cgene_experiment *self = cgene_allocate(1, sizeof *self);
     if (!self) return CGENE_NO_MEMORY;
-    self->states = states;
+    self->states = states, self->species = CGENE_MRNA;
     self->start = cgene_start_of((cgene_state){0});
     if (add_piece(self, (cgene_piece){.gene = cgene_unset_kinetics(states)})) {
         cgene_experiment_free(self);
@@ -116,6 +116,15 @@ cgene_status cgene_experiment_set_transcription(cgene_experiment *self, const do
     cgene_kinetics gene = *cgene_final_gene(self);
     gene.transcription = transcription;
     return cgene_experiment_set_kinetics(self, &gene);
+}
+
+cgene_status cgene_experiment_set_species(cgene_experiment *self, unsigned species)
+{
+    if (!is_usable(self)) return flaw_of(self);
+    if (!cgene_is_species(species))
+        return REFUSE_SETTER(self, CGENE_BAD_ARGUMENT, "a species must be a sum of cgene_stage");
+    self->species = species;
+    return CGENE_OK;
 }
 
 cgene_status cgene_experiment_set_rate(cgene_experiment *self, cgene_rate rate, double value)

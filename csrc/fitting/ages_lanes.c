@@ -14,7 +14,7 @@ typedef struct count_lanes {
 _Static_assert(sizeof(count_lanes) + 2 * sizeof(wide_lanes) <= CGENE_SCRATCH_PER_COUNT,
                "scratch is too small");
 
-static const step_shape TELEGRAPH = {2, 1, true};
+static const step_shape TELEGRAPH = {2, 1, true, false};
 
 static size_t find_ages(double span, double *age)
 {
@@ -57,7 +57,7 @@ static void take_step(collocation *self, const cgene_pmf *pmf, count_lanes *coun
     rewind_counts(self, TELEGRAPH);
     for (count_lanes *n = counts; n <= counts + pmf->top; n++) {
         for (int j = OFF; j <= ON; j++) self->state[j].edge = n->state[j];
-        solve_count(self, TELEGRAPH, n->twos);
+        solve_count(self, TELEGRAPH, n->twos, NULL);
         n->twos = normalise_edges(self, TELEGRAPH);
         for (int j = OFF; j <= ON; j++) n->state[j] = self->state[j].edge;
     }

@@ -66,9 +66,18 @@ static bool solve(const quadratic *model, double damping, double *step)
     double e21 = l20 * h[1][0] - h[2][1], l21 = e21 / d1;
     double d2 = damping - h[2][2] + l20 * h[2][0] - l21 * e21, y1 = g[1] - l10 * g[0];
     if (!(d2 > 0)) return false;
-    step[2] = (g[2] - l20 * g[0] - l21 * y1) / d2;
-    step[1] = y1 / d1 - l21 * step[2];
-    step[0] = g[0] / d0 - l10 * step[1] - l20 * step[2];
+    double y2 = g[2] - l20 * g[0] - l21 * y1, l30 = 0, l31 = 0, l32 = 0;
+    step[3] = 0;
+    if (!model->held[MATURATION]) {
+        l30 = -h[3][0] / d0, l31 = (l30 * h[1][0] - h[3][1]) / d1;
+        l32 = (l30 * h[2][0] - l31 * e21 - h[3][2]) / d2;
+        double d3 = damping - h[3][3] - l30 * l30 * d0 - l31 * l31 * d1 - l32 * l32 * d2;
+        if (!(d3 > 0)) return false;
+        step[3] = (g[3] - l30 * g[0] - l31 * y1 - l32 * y2) / d3;
+    }
+    step[2] = y2 / d2 - l32 * step[3];
+    step[1] = y1 / d1 - l21 * step[2] - l31 * step[3];
+    step[0] = g[0] / d0 - l10 * step[1] - l20 * step[2] - l30 * step[3];
     return true;
 }
 
@@ -108,7 +117,7 @@ static double plan(const cgene_box *box, const cgene_point *point, const cgene_s
         bounded |= (unsigned)(leaves(box, point, i, -1) || leaves(box, point, i, 1)) << i;
     }
     double best = 0;
-    for (unsigned held = 0; held < (1u << RATES) - 1; held++) {
+    for (unsigned held = fixed; held < (1u << RATES) - 1; held++) {
         if ((held & fixed) != fixed || (held & ~bounded)) continue;
         quadratic model;
         double trial[RATES];
@@ -161,7 +170,8 @@ bool cgene_climb(cgene_likelihood *likelihood, const cgene_box *box, const cgene
     for (int steps = 0; steps < MAX_STEPS; steps++) {
         quadratic model = {0};
         double step[RATES] = {0}, gain = plan(box, point, &slopes, radius, &model, step);
-        double behind = rival->value - point->value, noise = cgene_negligible(point->value);
+        double behind = rival->value - point->value,
+               noise = cgene_negligible(likelihood, point->value);
         if (gain < noise || gain < 1e-4 * behind) return true;
         cgene_point ahead = advance(box, *point, &slopes, &model, step);
         if (behind > gain / 2 && cgene_are_close(&ahead, rival, 0.1)) return true;

@@ -29,8 +29,11 @@ bool cgene_climb(cgene_likelihood *likelihood, const cgene_box *box, const cgene
 /* Whether the logs of all their rates are within `distance`. */
 bool cgene_are_close(const cgene_point *point, const cgene_point *rival, double distance);
 
-/* A gain in log-likelihood that is not worth a step. */
-static inline double cgene_negligible(double value) { return 1e-8 + 1e-12 * fabs(value); }
+/* A gain in log-likelihood that is not worth a step. That of two counts is solved less exactly. */
+static inline double cgene_negligible(const cgene_likelihood *likelihood, double value)
+{
+    return (likelihood->histogram->precursors ? 1e-4 : 1e-8) + 1e-12 * fabs(value);
+}
 
 static inline double cgene_clamp(double x, double low, double high)
 {

@@ -2,6 +2,7 @@
 #ifndef CGENE_FITTING_FIT_H
 #define CGENE_FITTING_FIT_H
 
+#include "fitting/pairs.h"
 #include "fitting/profile.h"
 
 /* The kernels stay within the range of a double for rates and times between these, in units of
@@ -15,8 +16,9 @@ extern const double CGENE_FIT_DEFAULT_BOUNDS[RATES][2]; /* in units of mRNA deca
 
 typedef struct cgene_fit_request {
     cgene_capture capture;
-    double t;          /* since an empty, off start; infinity for the steady state */
-    double mrna_decay; /* in the unit of `t`, the bounds and the fitted rates */
+    double precursor_share; /* of the capture; 0 if there are no counts of precursors */
+    double t;               /* since an empty, off start; infinity for the steady state */
+    double mrna_decay;      /* in the unit of `t`, the bounds and the fitted rates */
     size_t copies;
     double bounds[RATES][2];
     double burst_size;  /* if not zero, k_syn / k_off is held at this */
@@ -37,13 +39,14 @@ typedef struct cgene_fit_result {
     double interval[QUANTITIES][2]; /* 0 or infinity at an open end; NaN if not wanted */
 } cgene_fit_result;
 
-/* After CGENE_INTERRUPTED, `fit` holds the best rates so far. */
-cgene_status cgene_fit_gene(const cgene_cell_counts *row, const cgene_fit_request *request,
+/* `rows` are the counts of precursors, which are read only with a `precursor_share`, and of mRNA.
+ * After CGENE_INTERRUPTED, `fit` holds the best rates so far. */
+cgene_status cgene_fit_gene(const cgene_cell_counts rows[2], const cgene_fit_request *request,
                             cgene_monitor *monitor, cgene_fit_result *fit);
 
 /* The log-likelihood at `count` sets of the rates' logs, in the request's unit; minus infinity
- * where that is too costly. The row has no flaw. */
-cgene_status cgene_fit_values(const cgene_cell_counts *row, const cgene_fit_request *request,
+ * where that is too costly. The rows have no flaw. */
+cgene_status cgene_fit_values(const cgene_cell_counts rows[2], const cgene_fit_request *request,
                               size_t count, const double *log_rates, double *values,
                               cgene_monitor *monitor);
 

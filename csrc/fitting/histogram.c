@@ -212,6 +212,7 @@ cgene_status cgene_histogram_thin(cgene_histogram *thinned, const cgene_histogra
 void cgene_histogram_free(cgene_histogram *histogram)
 {
     cgene_release(histogram->counts);
+    cgene_release(histogram->precursors);
     cgene_release(histogram->capture);
     *histogram = (cgene_histogram){0};
 }

@@ -43,6 +43,11 @@ typedef struct cgene_histogram {
     bool exact;
     double mean, excess; /* the mean, and the Fano factor less 1, before capture */
     double poisson;      /* the log-likelihood of the best Poisson law */
+    /* With two counts, those of the precursors, which then rise in place of `counts`; or null. */
+    size_t *precursors;
+    double precursor_share; /* of the capture */
+    size_t precursor_top;
+    double precursor_mean;
 } cgene_histogram;
 
 /* Many levels of capture are interpolated, on twice as fine a grid for each `refinement`. A row

@@ -8,8 +8,9 @@
 #include "core/radau.h"
 #include "fitting/histogram.h"
 
-enum { K_ON, K_OFF, K_SYN, RATES };
-enum { POINTS = 4, MAX_PASSES = 3 };
+/* Without counts of precursors, MATURATION is held and has no effect. */
+enum { K_ON, K_OFF, K_SYN, MATURATION, RATES };
+enum { POINTS = 4, MAX_PASSES = 5 };
 
 typedef struct cgene_likelihood {
     const cgene_histogram *histogram;
@@ -17,11 +18,14 @@ typedef struct cgene_likelihood {
     size_t copies;
     cgene_monitor *monitor;
     void *scratch;       /* CGENE_SCRATCH_PER_COUNT bytes for each count from 0 to the top */
-    cgene_status status; /* CGENE_LIMIT once a point was too costly, or CGENE_INTERRUPTED */
+    cgene_status status; /* CGENE_LIMIT once a point was too costly, or a failure */
     double division;     /* with which the method of ages begins; it follows the search */
     cgene_radau rule;    /* only for a finite time */
     struct cgene_likelihood
-        *preview;  /* a cheaper one of the same cells with fewer molecules, or null */
+        *preview; /* a cheaper one of the same cells with fewer molecules, or null */
+    struct cgene_likelihood *marginals; /* unless null, it is the sum of these two; see pairs.h */
+    double checked[RATES],
+        best;      /* with two counts: where `division` was last found, and the highest value */
     bool settling; /* whether the value is to be reported, and so needs more digits */
     /* A climb often begins where another ended, so the slopes keep their latest point and values.
      */
@@ -29,11 +33,21 @@ typedef struct cgene_likelihood {
     double latest[RATES], around[MAX_PASSES][POINTS];
 } cgene_likelihood;
 
+/* Whether the search must end, since it was interrupted or ran out of memory. */
+static inline bool cgene_has_failed(const cgene_likelihood *likelihood)
+{
+    return likelihood->status && likelihood->status != CGENE_LIMIT;
+}
+
 #define CGENE_SCRATCH_PER_COUNT (10 * POINTS * sizeof(double))
 
 /* For `passes` sets of points, which lie close together. The values are minus infinity if they are
  * too costly or the work was interrupted. */
 DECLARE_KERNEL(void, cgene_likelihood_at, cgene_likelihood *likelihood, size_t passes,
+               double log_rates[][RATES][POINTS], double values[][POINTS]);
+
+/* The same, which the above calls for a histogram of two counts. */
+DECLARE_KERNEL(cgene_status, cgene_pairs_likelihood_at, cgene_likelihood *likelihood, size_t passes,
                double log_rates[][RATES][POINTS], double values[][POINTS]);
 
 #endif

@@ -1,5 +1,6 @@
 #include "ages/grid.h"
 #include "fitting/likelihood.h"
+#include "fitting/pairs.h"
 #include "fitting/pmf.h"
 
 _Static_assert((int)POINTS == (int)LANES, "one point in each lane");
@@ -149,16 +150,17 @@ static cgene_status add_cells(const cgene_likelihood *likelihood, cgene_pmf *pmf
     return CGENE_OK;
 }
 
-void KERNEL(cgene_likelihood_at)(cgene_likelihood *likelihood, size_t passes,
+static cgene_status of_one_count(cgene_likelihood *likelihood, size_t passes,
                                  double log_rates[][RATES][POINTS], double values[][POINTS])
 {
     const cgene_histogram *histogram = likelihood->histogram;
-    lanes rates[MAX_PASSES][RATES];
+    lanes rates[MAX_PASSES][MATURATION];
     for (size_t pass = 0; pass < passes; pass++) {
-        for (int i = 0; i < RATES; i++) rates[pass][i] = lanes_exp(lanes_load(log_rates[pass][i]));
+        for (int i = 0; i < MATURATION; i++)
+            rates[pass][i] = lanes_exp(lanes_load(log_rates[pass][i]));
         lanes_store(values[pass], lanes_all(0));
     }
-    cgene_status status = likelihood->status == CGENE_INTERRUPTED ? CGENE_INTERRUPTED : CGENE_OK;
+    cgene_status status = CGENE_OK;
     for (size_t g = 0; g < histogram->groups && !status; g++) {
         const double *weights = histogram->weights + g * histogram->distinct;
         size_t used = histogram->distinct;
@@ -172,7 +174,47 @@ void KERNEL(cgene_likelihood_at)(cgene_likelihood *likelihood, size_t passes,
             if (!status) status = add_cells(likelihood, &pmf, weights, used, values[pass]);
         }
     }
-    if (status) likelihood->status = status;
+    return status;
+}
+
+/* A stand-in for the steady likelihood of two counts, which takes them as independent. Precursors
+ * are exactly the mRNA of a gene with another decay. So is the mRNA, nearly, with the decay at
+ * which the variance is right for both fast and slow switching. */
+static cgene_status of_marginals(cgene_likelihood *likelihood, size_t passes,
+                                 double log_rates[][RATES][POINTS], double values[][POINTS])
+{
+    double scaled[MAX_PASSES][RATES][POINTS], found[2][MAX_PASSES][POINTS];
+    const lanes FURTHEST = lanes_all(23); /* log(1e10), within which the kernel does not overflow */
+    for (int kind = 0; kind < 2; kind++) {
+        for (size_t pass = 0; pass < passes; pass++) {
+            lanes maturation = lanes_load(log_rates[pass][MATURATION]);
+            lanes decay = kind == OF_MRNA ? -lanes_log(1 + lanes_exp(-maturation)) : maturation;
+            lanes size = kind == OF_MRNA ? lanes_all(0)
+                                         : log(likelihood->histogram->precursor_share) - decay;
+            for (int i = 0; i < MATURATION; i++) {
+                lanes rate = lanes_load(log_rates[pass][i]) + (i == K_SYN ? size : -decay);
+                lanes_store(scaled[pass][i], lanes_min(lanes_max(rate, -FURTHEST), FURTHEST));
+            }
+        }
+        cgene_status status =
+            of_one_count(likelihood->marginals + kind, passes, scaled, found[kind]);
+        if (status) return status;
+    }
+    for (size_t pass = 0; pass < passes; pass++)
+        lanes_store(values[pass], lanes_load(found[0][pass]) + lanes_load(found[1][pass]));
+    return CGENE_OK;
+}
+
+void KERNEL(cgene_likelihood_at)(cgene_likelihood *likelihood, size_t passes,
+                                 double log_rates[][RATES][POINTS], double values[][POINTS])
+{
+    cgene_status status =
+        cgene_has_failed(likelihood) ? likelihood->status
+        : likelihood->marginals      ? of_marginals(likelihood, passes, log_rates, values)
+        : likelihood->histogram->precursors
+            ? KERNEL(cgene_pairs_likelihood_at)(likelihood, passes, log_rates, values)
+            : of_one_count(likelihood, passes, log_rates, values);
+    if (status && !cgene_has_failed(likelihood)) likelihood->status = status;
     for (size_t pass = 0; status && pass < passes; pass++)
         lanes_store(values[pass], lanes_all(-INFINITY));
 }

@@ -42,7 +42,7 @@ static double last_place(const walk *self)
     const double *far = self->direction > 0 ? self->box.high : self->box.low,
                  *near = self->direction > 0 ? self->box.low : self->box.high;
     return place_of(self, (double[]){far[K_ON], (self->quantity == BURST_SIZE ? near : far)[K_OFF],
-                                     far[K_SYN]});
+                                     far[K_SYN], far[MATURATION]});
 }
 
 /* Positive outside the interval. The root of the drop is nearly straight. */
@@ -101,7 +101,7 @@ static bool has_unseen_bursts(const walk *self, const cgene_point *point)
     const cgene_histogram *histogram = self->likelihood->histogram;
     double size = exp(point->log_rate[K_SYN]) /
                   (exp(point->log_rate[K_OFF]) + 1 / fmin(1, self->likelihood->t));
-    return size * histogram->capture[0] > 100 * (double)histogram->top;
+    return size * histogram->capture[0] > 100 * (double)(histogram->top + histogram->precursor_top);
 }
 
 /* Moves `inside` outwards along its own branch. Returns where that leaves the interval, or
@@ -114,7 +114,9 @@ static double follow(const walk *self, cgene_point *inside)
         cgene_point next =
             climb_at(self, fmin(place_of(self, inside->log_rate) + step, last), inside, &before);
         if (excess(self, &next) > 0) return find_crossing(self, inside, &next);
-        if (self->direction > 0 && self->quantity >= K_SYN && has_unseen_bursts(self, &next)) break;
+        if (self->direction > 0 && (self->quantity == K_SYN || self->quantity == BURST_SIZE) &&
+            has_unseen_bursts(self, &next))
+            break;
         before = *inside, *inside = next;
     }
     return INFINITY;
@@ -132,7 +134,7 @@ static bool ends_at_a_bound(walk self, const cgene_point *point, double further)
     }
     self.box = cgene_box_widened(self.box);
     /* A step further along each ridge of the model: slower switching, or briefer bursts. */
-    static const double RIDGES[][RATES] = {{0, 0, 0}, {-1, -1, 0}, {0, 1, 1}};
+    static const double RIDGES[][RATES] = {{0, 0, 0, 0}, {-1, -1, 0, 0}, {0, 1, 1, 0}};
     for (size_t ridge = 0; bounded && ridge < 3; ridge++) {
         cgene_point along = *point;
         for (int i = 0; i < RATES; i++) along.log_rate[i] += RIDGES[ridge][i];
@@ -166,9 +168,9 @@ static bool finds_regime(const walk *self, const cgene_optimum *best, double pla
  */
 static bool leaves_switching_open(const walk *self)
 {
-    for (int i = 0; i < RATES; i++)
+    for (int i = 0; i < (self->likelihood->histogram->precursors ? RATES : MATURATION); i++)
         if (self->box.low[i] == self->box.high[i]) return false;
-    return self->quantity != K_SYN &&
+    return self->quantity != K_SYN && self->quantity != MATURATION &&
            self->top - self->likelihood->histogram->poisson <= self->drop;
 }
 
@@ -179,7 +181,9 @@ double cgene_profile_end(cgene_likelihood *likelihood, const cgene_box *box,
     back.direction = -direction;
     if (last_place(&self) + last_place(&back) <= 0)
         return direction * last_place(&self); /* it is held */
-    if (!likelihood->histogram->top || leaves_switching_open(&self)) return direction * INFINITY;
+    if (!(likelihood->histogram->top + likelihood->histogram->precursor_top) ||
+        leaves_switching_open(&self))
+        return direction * INFINITY;
     cgene_point inside = best->point;
     for (const cgene_point *end = best->end; end < best->end + best->climbs; end++)
         if (excess(&self, end) <= 0 &&

@@ -9,13 +9,17 @@
  * first would do if the model were true; the second allows for data that no regime fits. */
 #define HOPELESS 10
 #define HOPELESS_A_CELL 0.1
+/* Climbs on the preview that end so close in log-likelihood and in log k_on have found one peak. */
+#define SAME_VALUE 0.1
+#define SAME_RATE 0.1
 
 typedef struct search {
     cgene_likelihood *likelihood;
-    cgene_point best_preview;
+    cgene_point best_preview, previews[MAX_CLIMBS]; /* where each true climb began */
     const cgene_box *box;
     double mean, excess; /* of one allele's counts */
-    double window, lag;  /* the mean is about window k_syn k_on / (k_on + k_off + lag) */
+    double log_maturation;
+    double window, lag; /* the mean is about window k_syn k_on / (k_on + k_off + lag) */
     cgene_optimum best;
     double on_face[RATES]; /* the best value seen with each rate on a bound */
 } search;
@@ -28,7 +32,7 @@ static void place(cgene_point *point, const cgene_box *box, int rate, double val
 /* The point of the box near these switching rates that has the mean of the data, if one has. */
 static cgene_point matching_mean(const search *s, const cgene_box *box, double k_on, double k_off)
 {
-    cgene_point point = {.value = -INFINITY};
+    cgene_point point = {.log_rate[MATURATION] = s->log_maturation, .value = -INFINITY};
     place(&point, box, K_ON, k_on), place(&point, box, K_OFF, k_off);
     k_on = exp(point.log_rate[K_ON]), k_off = exp(point.log_rate[K_OFF]);
     double k_syn = s->mean / s->window * (k_on + k_off + s->lag) / k_on;
@@ -56,24 +60,40 @@ static bool on_bound(const cgene_box *box, const cgene_point *point, int rate)
     return point->log_rate[rate] <= box->low[rate] || point->log_rate[rate] >= box->high[rate];
 }
 
+/* Whether an earlier climb began at the same peak of the preview. On a plateau it may have stopped
+ * at another k_off. */
+static bool was_climbed(const search *s, const cgene_point *peak)
+{
+    for (const cgene_point *other = s->previews; other < s->previews + s->best.climbs; other++)
+        if (other->value > -INFINITY && fabs(other->value - peak->value) < SAME_VALUE &&
+            fabs(other->log_rate[K_ON] - peak->log_rate[K_ON]) < SAME_RATE)
+            return true;
+    return false;
+}
+
 /* Climbs the preview, and returns whether the true likelihood could still have its maximum there.
  */
 static bool is_promising(search *s, const cgene_box *box, cgene_point *point)
 {
-    if (s->likelihood->status == CGENE_INTERRUPTED) return false;
+    if (cgene_has_failed(s->likelihood)) return false;
     cgene_climb(s->likelihood->preview, box, &s->best_preview, point);
     if (s->likelihood->preview->status == CGENE_INTERRUPTED)
         s->likelihood->status = CGENE_INTERRUPTED;
     double behind = s->best_preview.value - point->value;
     if (behind < 0) s->best_preview = *point;
+    /* Each face needs a value of its own, and only two counts are costly enough to spare a climb.
+     */
+    bool repeats = box == s->box && s->likelihood->histogram->precursors && was_climbed(s, point);
+    if (box == s->box) s->previews[s->best.climbs] = *point;
     point->value = -INFINITY;
-    return !(behind >
-             HOPELESS + HOPELESS_A_CELL * (double)s->likelihood->preview->histogram->cells);
+    return !repeats && !(behind > HOPELESS + HOPELESS_A_CELL *
+                                                 (double)s->likelihood->preview->histogram->cells);
 }
 
 static cgene_point climb_in(search *s, const cgene_box *box, cgene_point point)
 {
     /* A point that already has a true value would only lose its place. */
+    s->previews[s->best.climbs].value = -INFINITY;
     if (s->likelihood->preview && isinf(point.value) && !is_promising(s, box, &point)) return point;
     bool converged = cgene_climb(s->likelihood, box, &s->best.point, &point);
     if (point.value > s->best.point.value) s->best.point = point, s->best.converged = converged;
@@ -104,7 +124,7 @@ static bool bursts_must_be_brief(const search *s)
 {
     const cgene_histogram *histogram = s->likelihood->histogram;
     double least = exp(s->box->low[K_SYN]) * s->window * histogram->capture[0];
-    return !s->box->tied && least > 30 * ((double)histogram->top + 10);
+    return !s->box->tied && least > 30 * ((double)(histogram->top + histogram->precursor_top) + 10);
 }
 
 static void climb_from_every_limit(search *s)
@@ -145,7 +165,8 @@ static void open_followers(search *s, cgene_point point, int rate)
     cgene_box wider = cgene_box_widened(*s->box);
     for (int i = 0; i < RATES; i++) {
         if (wider.low[i] == wider.high[i]) continue;
-        any_left |= !open[i] && !(i == K_ON && upper && rate == K_OFF); /* brief bursts show k_on */
+        bool shown = upper && rate == K_OFF && (i == K_ON || i == MATURATION); /* by brief bursts */
+        any_left |= !open[i] && !shown;
     }
     if (!any_left) return;
     wider.low[rate] = wider.high[rate] = upper ? wider.high[rate] : wider.low[rate];
@@ -154,6 +175,22 @@ static void open_followers(search *s, cgene_point point, int rate)
     cgene_climb(s->likelihood, &wider, &no_rival, &moved);
     for (int i = 0; i < RATES && is_plausible(s, moved.value); i++)
         open[i] |= fabs(moved.log_rate[i] - point.log_rate[i]) > CGENE_WIDENING / 2;
+}
+
+/* Guesses maturation from the ratio of the means. Returns whether any molecule was counted. */
+static bool allow_for_precursors(search *s)
+{
+    const cgene_histogram *histogram = s->likelihood->histogram;
+    double precursors = histogram->precursor_mean / (double)s->likelihood->copies;
+    s->log_maturation =
+        cgene_clamp(precursors > 0 ? log(s->mean / precursors * (1 + s->lag)) : INFINITY,
+                    s->box->low[MATURATION], s->box->high[MATURATION]);
+    if (!histogram->precursors) return histogram->top;
+    double maturation = exp(s->log_maturation);
+    /* Early on, most of what was made is still a precursor. Maturation smooths the bursts. */
+    s->mean = fmax(s->mean + precursors * (1 - s->window), precursors * maturation * s->window);
+    s->excess = fmax(s->excess, fmin(s->mean, 1) / 20) * (1 + 1 / maturation);
+    return histogram->top || histogram->precursor_top;
 }
 
 cgene_optimum cgene_search(cgene_likelihood *likelihood, const cgene_box *box)
@@ -168,13 +205,15 @@ cgene_optimum cgene_search(cgene_likelihood *likelihood, const cgene_box *box)
                 .window = -expm1(-t),
                 .lag = isinf(t) ? 0 : cgene_lag(t),
                 .best.point.value = -INFINITY,
-                .on_face = {-INFINITY, -INFINITY, -INFINITY}};
-    if (histogram->top)
+                .on_face = {-INFINITY, -INFINITY, -INFINITY, -INFINITY}};
+    if (allow_for_precursors(&s))
         climb_from_every_limit(&s);
     else {
         double log_k_syn = box->tied ? box->low[K_OFF] + box->log_size : box->low[K_SYN];
         double log_k_off = box->tied ? box->low[K_OFF] : box->high[K_OFF];
-        climb_in(&s, box, (cgene_point){.log_rate = {box->low[K_ON], log_k_off, log_k_syn}});
+        climb_in(
+            &s, box,
+            (cgene_point){.log_rate = {box->low[K_ON], log_k_off, log_k_syn, s.log_maturation}});
     }
     for (int i = 0; i < RATES; i++)
         s.best.open[i] = box->low[i] < box->high[i] && is_plausible(&s, s.on_face[i]);

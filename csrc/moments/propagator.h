@@ -8,16 +8,23 @@
 
 #include "core/kinetics.h"
 
+/* The moments of a cell. Those of the precursor are zero, and skipped, unless there is one. */
+typedef struct cgene_spread {
+    double mrna_mean, mrna_var, protein_mean, protein_var, covariance;
+    double precursor_mean, precursor_var, with_mrna,
+        with_protein; /* the last two are covariances */
+} cgene_spread;
+
 /* The cells that end in one promoter state: their share, and their moments. */
 typedef struct cgene_branch {
     double probability;
-    cgene_summary given;
+    cgene_spread given;
 } cgene_branch;
 
 /* What an interval does to molecules that were there at its start. */
 typedef struct cgene_ageing {
     double protein_left;
-    cgene_summary molecule; /* the moments that come of one mRNA */
+    cgene_spread mrna, precursor; /* the moments that come of one molecule */
 } cgene_ageing;
 
 typedef struct cgene_propagator {
@@ -36,19 +43,22 @@ void cgene_propagator_free(cgene_propagator *self);
 /* Nanoseconds for one interval, roughly; infinite if its rates are too far apart for doubles. */
 double cgene_propagator_cost(const cgene_kinetics *gene, double duration);
 
-/* Advances the K `branches`, and `old`, the moments of molecules independent of the promoter. */
+/* Advances the K `branches`, and `old`, the moments of molecules independent of the promoter. The
+ * gene's delay is ignored, and its protein taken as continuous. */
 cgene_status cgene_propagate(cgene_propagator *self, const cgene_kinetics *gene, double duration,
-                             cgene_branch *branches, cgene_summary *old, cgene_monitor *monitor,
+                             cgene_branch *branches, cgene_spread *old, cgene_monitor *monitor,
                              double done);
 
 /* The mixture of `count` branches. */
 cgene_branch cgene_branches_merge(size_t count, const cgene_branch *branches);
 
-static inline cgene_summary cgene_summary_add(cgene_summary a, cgene_summary b)
+static inline cgene_spread cgene_spread_add(cgene_spread a, cgene_spread b)
 {
-    return (cgene_summary){a.mrna_mean + b.mrna_mean, a.mrna_var + b.mrna_var,
-                           a.protein_mean + b.protein_mean, a.protein_var + b.protein_var,
-                           a.covariance + b.covariance};
+    return (cgene_spread){a.mrna_mean + b.mrna_mean,         a.mrna_var + b.mrna_var,
+                          a.protein_mean + b.protein_mean,   a.protein_var + b.protein_var,
+                          a.covariance + b.covariance,       a.precursor_mean + b.precursor_mean,
+                          a.precursor_var + b.precursor_var, a.with_mrna + b.with_mrna,
+                          a.with_protein + b.with_protein};
 }
 
 #endif

@@ -4,13 +4,15 @@
 #include <float.h>
 #include <stdio.h>
 
+#include "ages/chances.h"
+
 static const double MAX_LOST = 1e-39; /* 1e-11 of HIDDEN_TAIL, for 1e-9 relative with a margin */
 static const double LOST_DEPTH = 30;  /* log of how far below the wanted tail the loss must lie */
 static const double MAX_RATE = 1e300; /* sums of rates stay finite */
 static const double QUICK_NANOSECONDS = 2e5; /* doubling takes longer than this at any size */
 /* How closely two solutions by ages must agree. The finer one is then within the promised 1e-9 for
- * constant rates, and 1e-6 for trends; see docs/ages.md. */
-static const double AGES_TOLERANCE = 1e-9, TREND_TOLERANCE = 1e-6;
+ * constant rates, and 1e-6 for trends and stages; see docs/ages.md. */
+static const double AGES_TOLERANCE = 1e-9, ONLY_AGES_TOLERANCE = 1e-6;
 /* The method of ages may spend this share of what the other methods would take. */
 static const double AGES_SHARE = 0.5;
 /* The least cost of the ages in a Poisson tail, for each state and squared count: a step of 7 ns
@@ -24,9 +26,23 @@ typedef struct reach {
     double top, mean, left; /* now: that mean, the likely one, and the share left of the start */
 } reach;
 
-/* Widens `self` for `duration` under `gene`. */
-static cgene_status widen(reach *self, const cgene_kinetics *gene, double duration)
+/* One over the time for which a transcript is of the species, on average. */
+static double rate_of_loss(const cgene_kinetics *gene, unsigned species)
 {
+    if (species == CGENE_MRNA && !cgene_has_precursor(gene)) return gene->mrna_decay;
+    double time = species & CGENE_NASCENT ? gene->delay : 0, turnover = cgene_turnover(gene);
+    if (species & CGENE_PRECURSOR) time += 1 / turnover;
+    if (species & CGENE_MRNA && gene->maturation > 0)
+        time += 1 / (1 + gene->precursor_decay / gene->maturation) / gene->mrna_decay;
+    return fmin(1 / time, MAX_RATE);
+}
+
+/* Widens `self` for `duration` under a gene. With stages that is only a guess. */
+static cgene_status widen(reach *self, const cgene_kinetics *given, unsigned species,
+                          double duration)
+{
+    cgene_kinetics plain = *given, *gene = &plain;
+    plain.mrna_decay = rate_of_loss(given, species);
     double occupancy[CGENE_MAX_STATES], burst = 0, average = 0;
     double exposure = cgene_exposure(gene->mrna_decay, duration);
     double left = exp(-gene->mrna_decay * duration);
@@ -56,12 +72,13 @@ static cgene_status find_reach(const cgene_mrna_problem *problem, reach *self)
     const cgene_experiment *experiment = problem->experiment;
     const cgene_kinetics *gene = cgene_final_gene(experiment);
     double end = problem->times[problem->count - 1], duration;
-    if (isinf(end)) return widen(self, gene, end);
+    if (isinf(end)) return widen(self, gene, experiment->species, end);
     cgene_status status = CGENE_OK;
-    if (experiment->start.steady) status = widen(self, &experiment->start.rest, INFINITY);
+    if (experiment->start.steady)
+        status = widen(self, &experiment->start.rest, experiment->species, INFINITY);
     cgene_clock clock = cgene_clock_at(problem->experiment, problem->from);
     while (!status && cgene_clock_advance(&clock, experiment, end, &gene, &duration))
-        status = widen(self, gene, duration);
+        status = widen(self, gene, experiment->species, duration);
     return status;
 }
 
@@ -116,7 +133,7 @@ static double exact_cost(const cgene_mrna_problem *problem, double cutoff, route
 {
     const cgene_experiment *experiment = problem->experiment;
     *cheaper = BY_WIDE_NUMBERS;
-    if (!(cutoff <= MAX_COUNTS) || cgene_has_trends(experiment)) return INFINITY;
+    if (!(cutoff <= MAX_COUNTS) || cgene_needs_ages(problem)) return INFINITY;
     if (experiment->start.steady &&
         cgene_steady_cost(&experiment->start.rest, cutoff) > MAX_NANOSECONDS)
         return INFINITY;
@@ -132,7 +149,7 @@ static double exact_cost(const cgene_mrna_problem *problem, double cutoff, route
 static cgene_status run_ages(const cgene_mrna_problem *problem, double cutoff, double budget,
                              cgene_mrna_law *laws, cgene_monitor *monitor)
 {
-    bool trends = cgene_has_trends(problem->experiment), inaccurate = false;
+    bool alone = cgene_needs_ages(problem), inaccurate = false;
     double counts = problem->wanted ? (double)problem->wanted : with_start(problem, cutoff);
     if (!(counts <= MAX_COUNTS)) return CGENE_LIMIT;
     /* The latest time is usually the hardest, so a hopeless attempt ends soonest in this order. */
@@ -140,8 +157,8 @@ static cgene_status run_ages(const cgene_mrna_problem *problem, double cutoff, d
         double share = budget / sqrt((double)i + 1), rest = budget - share;
         cgene_status status =
             cgene_by_ages(problem, i, NULL, (size_t)counts,
-                          trends ? TREND_TOLERANCE : AGES_TOLERANCE, &share, laws + i, monitor);
-        if (status && !(trends && status == CGENE_INACCURATE))
+                          alone ? ONLY_AGES_TOLERANCE : AGES_TOLERANCE, &share, laws + i, monitor);
+        if (status && !(alone && status == CGENE_INACCURATE))
             return status == CGENE_INACCURATE ? CGENE_LIMIT : status;
         inaccurate |= status, budget = rest + share;
     }
@@ -154,7 +171,7 @@ static cgene_status run(const cgene_mrna_problem *problem, double cutoff, double
 {
     free_tables(problem, laws);
     *taken = BY_WIDE_NUMBERS;
-    if (isinf(problem->times[0]))
+    if (isinf(problem->times[0]) && !cgene_counts_stages(problem))
         return cutoff <= MAX_COUNTS
                    ? run_steady(cgene_final_gene(problem->experiment), cutoff, laws, monitor)
                    : CGENE_LIMIT;
@@ -166,9 +183,9 @@ static cgene_status run(const cgene_mrna_problem *problem, double cutoff, double
     double least = counts > top_mean ? TAIL_NANOSECONDS * states * counts * counts : 0;
     if (problem->method == ANY_METHOD && (cost > fmax(least, QUICK_NANOSECONDS) || isinf(cost))) {
         /* Unless there is no other method, a limit must be reported within a second or two. */
-        double budget = cgene_has_trends(problem->experiment) ? limit
-                        : cost > limit                        ? limit / 60
-                                                              : AGES_SHARE * cost;
+        double budget = cgene_needs_ages(problem) ? limit
+                        : cost > limit            ? limit / 60
+                                                  : AGES_SHARE * cost;
         cgene_status status = run_ages(problem, cutoff, budget, laws, monitor);
         if (status != CGENE_LIMIT) return *taken = BY_AGES, status;
         free_tables(problem, laws);
@@ -239,7 +256,7 @@ cgene_status cgene_mrna_solve(const cgene_mrna_problem *problem, cgene_mrna_law 
         return cgene_refuse(monitor, status,
                             "some mRNA probabilities may be off by more than %g of their size, as "
                             "more steps would take minutes",
-                            TREND_TOLERANCE);
+                            ONLY_AGES_TOLERANCE);
     if (status != CGENE_LIMIT) return status;
     char extent[40] = "";
     if (problem->deep) snprintf(extent, sizeof extent, " up to count %zu", problem->wanted - 1);
@@ -295,11 +312,7 @@ cgene_status cgene_mrna_transitions(const cgene_experiment *experiment, double f
                                     size_t counts, double *result, cgene_monitor *monitor)
 {
     size_t states = experiment->states, size = states * counts;
-    const cgene_kinetics *gene;
-    double decay = 0, duration;
-    cgene_clock clock = cgene_clock_at(experiment, from);
-    while (cgene_clock_advance(&clock, experiment, to, &gene, &duration))
-        decay += gene->mrna_decay * duration;
+    double decay = cgene_decay_between(experiment, from, to);
     double kept = exp(-decay), gone = -expm1(-decay);
     cgene_experiment view = *experiment;
     cgene_mrna_problem problem = {&view, from, 1, &to, .wanted = counts, .others = states - 1};

@@ -18,7 +18,31 @@ typedef struct cgene_mrna_problem {
     bool deep;           /* whether totals below the range of doubles are wanted too */
     size_t others;       /* how many more such problems share the limit on time */
     cgene_mrna_method method;
+    unsigned row_species; /* if not 0, the law is a table with a row for each count of this */
+    size_t rows;
 } cgene_mrna_problem;
+
+/* Swaps the two species of a problem whose experiment is `view`. Many short rows are solved faster
+ * than a few long ones. */
+static inline void cgene_transpose(cgene_mrna_problem *problem, cgene_experiment *view)
+{
+    cgene_mrna_problem before = *problem;
+    problem->row_species = view->species, view->species = before.row_species;
+    problem->rows = before.wanted, problem->wanted = before.rows;
+}
+
+/* Whether the transcripts that are counted are more than plain mRNA. */
+static inline bool cgene_counts_stages(const cgene_mrna_problem *problem)
+{
+    return problem->row_species || problem->experiment->species != CGENE_MRNA ||
+           cgene_is_staged(problem->experiment);
+}
+
+/* Whether, at a finite time, only the method of ages can solve it. */
+static inline bool cgene_needs_ages(const cgene_mrna_problem *problem)
+{
+    return cgene_counts_stages(problem) || cgene_has_trends(problem->experiment);
+}
 
 typedef struct cgene_mrna_law {
     cgene_table table;
@@ -73,18 +97,30 @@ cgene_status cgene_double_up(const cgene_mrna_problem *problem, size_t cutoff, c
 /* The outcomes that were seen at one time. */
 typedef struct cgene_outcomes {
     double capture; /* the probability that a molecule is counted */
-    size_t size;
+    size_t size;    /* 0 for the whole law under this capture */
     const int64_t *counts;
     const int32_t *states; /* null, or negative, where the promoter was not seen */
+    double row_capture;    /* these two are for a problem with a row_species */
+    const int64_t *rows;
 } cgene_outcomes;
+
+/* Where outcome i is in a table whose rows hold so many counts. */
+static inline size_t cgene_place_of(const cgene_outcomes *seen, size_t i, size_t counts)
+{
+    return (seen->rows ? (size_t)seen->rows[i] * counts : 0) + (size_t)seen->counts[i];
+}
 
 /* The tail that is left out of a law whose extent the caller leaves open. */
 #define HIDDEN_TAIL 1e-28
+/* In a table of two counts, smaller probabilities are not refined. That would take many times as
+ * long, as the corners are far out in Poisson tails. */
+#define LEAST_IN_TABLE 1e-24
 
 /* The method of ages, for the problem's time `index`. It refines its steps until two solutions
  * agree to `tolerance`, relative to each probability of `seen` or, if that is null, of the problem.
  * Their difference goes in the law's `rounding`. The work is taken off `*budget`; when that runs
- * out, the status is CGENE_INACCURATE if there is a solution, and otherwise CGENE_LIMIT. */
+ * out, the status is CGENE_INACCURATE if there is a solution, and otherwise CGENE_LIMIT. A law
+ * of two counts has its rows one after another in the table. */
 cgene_status cgene_by_ages(const cgene_mrna_problem *problem, size_t index,
                            const cgene_outcomes *seen, size_t cutoff, double tolerance,
                            double *budget, cgene_mrna_law *law, cgene_monitor *monitor);

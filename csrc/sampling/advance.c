@@ -1,8 +1,8 @@
 #include "sampling/advance.h"
 
-#include "core/clock.h"
 #include "sampling/jumps.h"
 #include "sampling/plan.h"
+#include "sampling/staged.h"
 #include "sampling/tau_leap.h"
 
 static cgene_status move(cgene_cells *cells, const cgene_step *step)
@@ -13,6 +13,7 @@ static cgene_status move(cgene_cells *cells, const cgene_step *step)
     for (cgene_method method = 0; method < METHODS && !status; method++) {
         if (!(used >> method & 1)) continue;
         status = method == BY_LEAPS ? cgene_tau_leap(cells, step->dt, step->monitor)
+                 : is_staged(cells) ? cgene_move_staged(cells, method, step)
                                     : BEST_KERNEL(cgene_jump)(cells, method, step);
     }
     return status;
@@ -22,17 +23,21 @@ static cgene_status move(cgene_cells *cells, const cgene_step *step)
 static cgene_status move_look_by_look(cgene_cells *cells, const cgene_step *step)
 {
     double now = 0;
+    cgene_step part = {.monitor = step->monitor, .may_grow = step->may_grow};
     for (size_t k = 0; k < step->look_count; k++) {
         double next = step->looks[k] - cells->time;
-        cgene_status status =
-            move(cells, &(cgene_step){.dt = next - now, .monitor = step->monitor});
-        now = next;
+        part.dt = next - now, now = next;
+        cgene_status status = move(cells, &part);
         if (status) return status;
         for (size_t i = 0; i < cells->count; i++)
             write_state(&step->seen, i * step->stride + k, state_of(cells, i));
+        for (size_t i = 0; is_staged(cells) && i < cells->count; i++) {
+            step->seen.nascent[i * step->stride + k] = cells->nascent[i];
+            step->seen.precursor[i * step->stride + k] = cells->precursor[i];
+        }
     }
-    if (now == step->dt) return CGENE_OK;
-    return move(cells, &(cgene_step){.dt = step->dt - now, .monitor = step->monitor});
+    part.dt = step->dt - now;
+    return part.dt == 0 ? CGENE_OK : move(cells, &part);
 }
 
 static cgene_status run_at_constant_rates(cgene_cells *cells, const cgene_step *step)
@@ -40,7 +45,7 @@ static cgene_status run_at_constant_rates(cgene_cells *cells, const cgene_step *
     if (cells->undo) cgene_cells_copy_state(cells, cells->undo);
     bool stops = step->look_count && cells->sampler != CGENE_GILLESPIE;
     cgene_status status = stops ? move_look_by_look(cells, step) : move(cells, step);
-    if (cells->undo && status == CGENE_INTERRUPTED) cgene_cells_copy_state(cells->undo, cells);
+    if (cells->undo && status) cgene_cells_copy_state(cells->undo, cells);
     if (!status) cells->time += step->dt;
     return status;
 }
@@ -56,27 +61,50 @@ static cgene_step split_off(cgene_step *rest, double dt, double until, double en
     if (!looks) return part;
     rest->look_count -= looks, rest->looks += looks;
     rest->seen.promoter += looks, rest->seen.mrna += looks, rest->seen.protein += looks;
+    if (rest->seen.nascent) rest->seen.nascent += looks, rest->seen.precursor += looks;
     return part;
+}
+
+static double next_change_in(const cgene_course *course)
+{
+    return changes_left_in(course) ? course->schedule->piece[course->piece + 1].time : INFINITY;
+}
+
+static double next_change(const cgene_cells *cells)
+{
+    double next = INFINITY;
+    for (size_t i = 0; i < cells->courses; i++)
+        next = fmin(next, next_change_in(cells->course + i));
+    return next;
+}
+
+/* Makes the changes of rates that are due now. */
+static void change_rates(cgene_cells *cells)
+{
+    size_t rows = has_own_rates(cells) ? cells->count : 1;
+    for (size_t i = 0; i < rows; i++) {
+        const cgene_course *course = cells->course + (cells->course_of ? cells->course_of[i] : 0);
+        if (next_change_in(course) == cells->time)
+            cgene_cells_set_row(cells, i, &course->schedule->piece[course->piece + 1].gene);
+    }
+    for (size_t i = 0; i < cells->courses; i++)
+        cells->course[i].piece += next_change_in(cells->course + i) == cells->time;
 }
 
 cgene_status cgene_cells_run(cgene_cells *cells, const cgene_step *step)
 {
-    const cgene_experiment *schedule = cells->schedule;
-    const cgene_kinetics *gene;
-    double end = cells->time + step->dt, duration;
+    double end = cells->time + step->dt;
     if (!(step->dt >= 0 && end < INFINITY))
         return cgene_refuse(step->monitor, CGENE_BAD_ARGUMENT,
                             "dt must not be negative or make the time infinite, but is %g",
                             step->dt);
     cgene_step rest = *step;
-    cgene_clock clock = {cells->time, cells->piece};
-    while (schedule && cgene_clock_meets_change(&clock, schedule, end) &&
-           cgene_clock_advance(&clock, schedule, end, &gene, &duration)) {
-        cgene_step part = split_off(&rest, duration, clock.now, end);
+    for (double next; cells->time < end && (next = next_change(cells)) <= end;) {
+        cgene_step part = split_off(&rest, next - cells->time, next, end);
         cgene_status status = run_at_constant_rates(cells, &part);
         if (status) return status;
-        cells->time = clock.now, cells->piece = clock.piece;
-        cgene_cells_set_kinetics(cells, &schedule->piece[clock.piece].gene);
+        cells->time = next;
+        change_rates(cells);
         if (rest.dt == 0) return CGENE_OK;
     }
     return run_at_constant_rates(cells, &rest);

@@ -4,9 +4,9 @@
 #include <string.h>
 
 #include "core/memory.h"
-#include "sampling/draws.h"
 
-#define MAX_RATES 1e9 /* in the table of rates per cell */
+#define MAX_RATES 1e9  /* in the table of rates per cell */
+#define MAX_QUEUED 1e9 /* the room of all the queues */
 
 static cgene_status allocate_rates(size_t states, size_t rows, cgene_rate_table *rates)
 {
@@ -59,10 +59,51 @@ cgene_status cgene_cells_allocate(size_t states, size_t count, size_t capacity,
     return CGENE_OK;
 }
 
+cgene_status cgene_cells_add_stages(cgene_cells *cells, size_t room, cgene_monitor *monitor)
+{
+    if (is_staged(cells) && room <= cells->room) return CGENE_OK;
+    if (cells->sampler == CGENE_TAU_LEAP)
+        return cgene_refuse(monitor, CGENE_UNSUPPORTED,
+                            "TauLeap cannot take stages; use Gillespie() or Conditional()");
+    if ((double)cells->capacity * (double)room > MAX_QUEUED)
+        return cgene_refuse(monitor, CGENE_LIMIT,
+                            "the queues of nascent transcripts would need room for %.2g in each of "
+                            "%zu cells, and the limit is %.0e in all",
+                            (double)room, cells->capacity, MAX_QUEUED);
+    cgene_status status =
+        cells->undo ? cgene_cells_add_stages(cells->undo, room, monitor) : CGENE_OK;
+    if (status) return status;
+    double *queue = cgene_allocate(cells->capacity * room, sizeof *queue);
+    if (queue && !is_staged(cells) &&
+        (cells->nascent = cgene_allocate(cells->capacity, 2 * sizeof *cells->nascent)))
+        cells->precursor = cells->nascent + cells->capacity;
+    if (!queue || !is_staged(cells)) return cgene_release(queue), CGENE_NO_MEMORY;
+    for (size_t i = 0; cells->room && i < cells->count; i++)
+        memcpy(queue + i * room, queue_of(cells, i), (size_t)cells->nascent[i] * sizeof *queue);
+    cgene_release(cells->queue);
+    cells->queue = queue, cells->room = room;
+    return CGENE_OK;
+}
+
+cgene_status cgene_cells_reserve(cgene_cells *cells, size_t nascent)
+{
+    if (!cells) return CGENE_BAD_ARGUMENT;
+    cgene_monitor *monitor = cleared_monitor(cells);
+    /* Cells with no room have no delay, and never will. */
+    if (!cells->room) return CGENE_OK;
+    return cgene_explained(monitor, cgene_cells_add_stages(cells, nascent, monitor));
+}
+
 cgene_status cgene_cells_keep_undo(cgene_cells *cells)
 {
     if (cells->undo) return CGENE_OK;
-    return cgene_cells_allocate(1, 0, cells->capacity, CGENE_GILLESPIE, 0, &cells->undo, NULL);
+    cgene_cells *undo = NULL;
+    cgene_status status =
+        cgene_cells_allocate(1, 0, cells->capacity, CGENE_GILLESPIE, 0, &undo, NULL);
+    if (!status && is_staged(cells)) status = cgene_cells_add_stages(undo, cells->room, NULL);
+    if (status) cgene_cells_free(undo);
+    cells->undo = status ? NULL : undo;
+    return status;
 }
 
 void cgene_cells_free(cgene_cells *cells)
@@ -70,7 +111,9 @@ void cgene_cells_free(cgene_cells *cells)
     if (!cells) return;
     if (has_own_rates(cells)) cgene_release(cells->rates.switching);
     cgene_cells_free(cells->undo);
-    cgene_experiment_free(cells->schedule);
+    cgene_cells_set_courses(cells, 0);
+    cgene_release(cells->queue);
+    cgene_release(cells->nascent);
     cgene_release(cells->shared.switching);
     cgene_release(cells->methods);
     cgene_release(cells->streams);
@@ -86,10 +129,17 @@ double cgene_cells_time(const cgene_cells *cells) { return cells ? cells->time :
 int32_t *cgene_cells_promoter(cgene_cells *cells) { return cells ? cells->promoter : NULL; }
 int64_t *cgene_cells_mrna(cgene_cells *cells) { return cells ? cells->mrna : NULL; }
 double *cgene_cells_protein(cgene_cells *cells) { return cells ? cells->protein : NULL; }
+const int64_t *cgene_cells_nascent(cgene_cells *cells) { return cells ? cells->nascent : NULL; }
+int64_t *cgene_cells_precursor(cgene_cells *cells) { return cells ? cells->precursor : NULL; }
 
 const char *cgene_cells_refusal(const cgene_cells *cells)
 {
     return cells ? cells->monitor.reason : "the cells are null";
+}
+
+void cgene_cells_set_row(cgene_cells *cells, size_t cell, const cgene_kinetics *gene)
+{
+    set_row(&cells->rates, has_own_rates(cells) ? cell : 0, *gene);
 }
 
 void cgene_cells_set_kinetics(cgene_cells *cells, const cgene_kinetics *gene)
@@ -98,24 +148,32 @@ void cgene_cells_set_kinetics(cgene_cells *cells, const cgene_kinetics *gene)
     for (size_t row = 0; row < rows; row++) set_row(&cells->rates, row, *gene);
 }
 
-cgene_status cgene_cells_set_changes(cgene_cells *cells, size_t count, const cgene_piece *changes)
+cgene_status cgene_cells_set_courses(cgene_cells *cells, size_t courses)
 {
-    cgene_experiment *schedule = NULL;
-    cgene_status status = count ? cgene_experiment_create(cells->states, &schedule) : CGENE_OK;
-    for (size_t i = 0; !status && i < count; i++) {
-        cgene_experiment_change_at(schedule, changes[i].time);
-        status = cgene_experiment_set_kinetics(schedule, &changes[i].gene);
-    }
-    cgene_experiment_free(status ? schedule : cells->schedule);
-    if (!status) cells->schedule = schedule, cells->piece = 0;
-    return status;
+    bool same = courses == cells->courses;
+    cgene_course *course = same      ? cells->course
+                           : courses ? cgene_allocate(courses, sizeof *course)
+                                     : NULL;
+    uint32_t *course_of = same          ? cells->course_of
+                          : courses > 1 ? cgene_allocate(cells->capacity, sizeof *course_of)
+                                        : NULL;
+    if ((courses && !course) || (courses > 1 && !course_of))
+        return cgene_release(course), cgene_release(course_of), CGENE_NO_MEMORY;
+    for (size_t i = 0; i < cells->courses; i++)
+        cgene_experiment_free(cells->course[i].schedule), cells->course[i] = (cgene_course){0};
+    if (!same) cgene_release(cells->course), cgene_release(cells->course_of);
+    cells->courses = courses, cells->course = course, cells->course_of = course_of;
+    return CGENE_OK;
 }
 
-cgene_status cgene_cells_follow(cgene_cells *cells, const cgene_experiment *experiment)
+cgene_status cgene_course_set(cgene_course *course, size_t states, size_t count,
+                              const cgene_piece *changes)
 {
-    cgene_status status =
-        cgene_cells_set_changes(cells, experiment->pieces - 1, experiment->piece + 1);
-    if (!status) cgene_cells_set_kinetics(cells, &experiment->piece->gene);
+    cgene_status status = count ? cgene_experiment_create(states, &course->schedule) : CGENE_OK;
+    for (size_t i = 0; !status && i < count; i++) {
+        cgene_experiment_change_at(course->schedule, changes[i].time);
+        status = cgene_experiment_set_kinetics(course->schedule, &changes[i].gene);
+    }
     return status;
 }
 
@@ -133,58 +191,47 @@ cgene_status cgene_cells_own_rates(cgene_cells *cells, cgene_monitor *monitor)
     return status;
 }
 
-static void copy_cell(cgene_cells *cells, size_t from, size_t to)
-{
-    cells->promoter[to] = cells->promoter[from];
-    cells->mrna[to] = cells->mrna[from];
-    cells->protein[to] = cells->protein[from];
-    cells->streams[to] = cells->streams[from];
-    if (has_own_rates(cells)) set_row(&cells->rates, to, gene_of(cells, from));
-}
-
-cgene_status cgene_cells_divide(cgene_cells *cells, size_t parent, double share)
+cgene_status cgene_cells_rate(cgene_cells *cells, cgene_rate rate, double **values)
 {
     if (!cells) return CGENE_BAD_ARGUMENT;
     cgene_monitor *monitor = cleared_monitor(cells);
-    if (parent >= cells->count || !(share >= 0 && share <= 1))
+    if (!values || (unsigned)rate >= RATE_COUNT || rate == CGENE_DELAY ||
+        rate == CGENE_DISCRETE_PROTEIN)
         return cgene_refuse(monitor, CGENE_BAD_ARGUMENT,
-                            "the parent must be one of the cells, and the share from 0 to 1");
-    int64_t mrna = cells->mrna[parent];
-    if (mrna < 0 || mrna > MAX_COUNT)
-        return cgene_refuse(monitor, mrna < 0 ? CGENE_BAD_ARGUMENT : CGENE_LIMIT,
-                            "cell %zu: mrna is negative or above 9e15", parent);
-    if (cells->count == cells->capacity)
-        return cgene_refuse(monitor, CGENE_LIMIT, "the capacity of %zu is used up", cells->count);
-    size_t daughter = cells->count++;
-    copy_cell(cells, parent, daughter);
-    /* Her stream comes from her parent's, so a lineage does not depend on the other cells. */
-    cgene_stream *stream = &cells->streams[parent];
-    uint64_t seed = stream_next(stream);
-    cells->streams[daughter] = stream_for(seed, stream_next(stream));
-    cells->mrna[daughter] = cgene_draw_binomial(stream, mrna, share, 1 - share);
-    cells->mrna[parent] = mrna - cells->mrna[daughter];
-    cells->protein[daughter] *= share;
-    cells->protein[parent] -= cells->protein[daughter];
-    return CGENE_OK;
+                            "a pointer is null, or the rate is not one that a cell can change");
+    cgene_status status = cgene_cells_own_rates(cells, monitor);
+    if (!status && rate > CGENE_PROTEIN_DECAY) status = cgene_cells_add_stages(cells, 0, monitor);
+    if (!status) *values = cells->rates.rate[rate];
+    return cgene_explained(monitor, status);
 }
 
-cgene_status cgene_cells_remove(cgene_cells *cells, size_t count, const size_t *indices)
+static void copy_stages(const cgene_cells *from, size_t source, cgene_cells *to, size_t target)
 {
-    if (!cells) return CGENE_BAD_ARGUMENT;
-    cgene_monitor *monitor = cleared_monitor(cells);
-    for (size_t i = 0; i < count; i++)
-        if (!indices || indices[i] >= cells->count || (i && indices[i] <= indices[i - 1]))
-            return cgene_refuse(monitor, CGENE_BAD_ARGUMENT,
-                                "the indices must rise strictly, and be below %zu", cells->count);
-    size_t gone = 0;
-    for (size_t cell = count ? indices[0] : cells->count; cell < cells->count; cell++) {
-        if (gone < count && indices[gone] == cell)
-            gone++;
-        else
-            copy_cell(cells, cell, cell - gone);
-    }
-    cells->count -= gone;
-    return CGENE_OK;
+    to->precursor[target] = from->precursor[source];
+    to->nascent[target] = from->nascent[source];
+    memcpy(queue_of(to, target), queue_of(from, source),
+           (size_t)from->nascent[source] * sizeof(double));
+}
+
+void cgene_copy_cell(const cgene_cells *from, size_t source, cgene_cells *to, size_t target)
+{
+    to->promoter[target] = from->promoter[source];
+    to->mrna[target] = from->mrna[source];
+    to->protein[target] = from->protein[source];
+    to->streams[target] = from->streams[source];
+    if (is_staged(from)) copy_stages(from, source, to, target);
+}
+
+cgene_status cgene_check_stages(const cgene_cells *cells, size_t cell, cgene_monitor *monitor)
+{
+    double protein = cells->protein[cell];
+    const char *why =
+        (uint64_t)cells->precursor[cell] > MAX_COUNT ? "precursor is negative or above 9e15"
+        : gene_of(cells, cell).discrete_protein &&
+                !(protein >= 0 && protein <= (double)MAX_COUNT && protein == floor(protein))
+            ? "discrete protein is not a whole number from 0 to 9e15"
+            : NULL;
+    return why ? cgene_refuse(monitor, CGENE_BAD_ARGUMENT, "cell %zu: %s", cell, why) : CGENE_OK;
 }
 
 void cgene_cells_copy_state(const cgene_cells *from, cgene_cells *to)
@@ -195,6 +242,7 @@ void cgene_cells_copy_state(const cgene_cells *from, cgene_cells *to)
     memcpy(to->mrna, from->mrna, count * sizeof *to->mrna);
     memcpy(to->protein, from->protein, count * sizeof *to->protein);
     memcpy(to->streams, from->streams, count * sizeof *to->streams);
+    for (size_t i = 0; is_staged(from) && i < count; i++) copy_stages(from, i, to, i);
 }
 
 cgene_status cgene_cells_copy(const cgene_cells *cells, cgene_cells **result)
@@ -205,14 +253,22 @@ cgene_status cgene_cells_copy(const cgene_cells *cells, cgene_cells **result)
     cgene_status status = cgene_cells_allocate(cells->states, cells->count, cells->capacity,
                                                cells->sampler, cells->step, &copy, NULL);
     if (!status && has_own_rates(cells)) status = cgene_cells_own_rates(copy, NULL);
-    if (!status && changes_left(cells))
-        status = cgene_cells_set_changes(copy, changes_left(cells),
-                                         cells->schedule->piece + cells->piece + 1);
+    if (!status && is_staged(cells)) status = cgene_cells_add_stages(copy, cells->room, NULL);
+    if (!status && cells->room) status = cgene_cells_keep_undo(copy);
+    if (!status) status = cgene_cells_set_courses(copy, cells->courses);
+    for (size_t i = 0; !status && i < cells->courses; i++) {
+        const cgene_course *course = cells->course + i;
+        if (changes_left_in(course))
+            status = cgene_course_set(copy->course + i, cells->states, changes_left_in(course),
+                                      course->schedule->piece + course->piece + 1);
+    }
     if (status) {
         cgene_cells_free(copy);
         return status;
     }
     cgene_cells_copy_state(cells, copy);
+    if (cells->course_of)
+        memcpy(copy->course_of, cells->course_of, cells->count * sizeof *copy->course_of);
     size_t rows = has_own_rates(cells) ? cells->count : 1;
     for (size_t row = 0; row < rows; row++) set_row(&copy->rates, row, gene_of(cells, row));
     *result = copy;

@@ -14,6 +14,12 @@ typedef struct cgene_rate_table {
     double *switching, *transcription, *rate[RATE_COUNT];
 } cgene_rate_table;
 
+/* The changes of rates that some cells follow. */
+typedef struct cgene_course {
+    cgene_experiment *schedule; /* null, or holds the changes to come after `piece` */
+    size_t piece;
+} cgene_course;
+
 struct cgene_cells {
     size_t count, capacity, states;
     cgene_sampler sampler;
@@ -22,12 +28,17 @@ struct cgene_cells {
     int64_t *mrna;
     double *protein;
     cgene_stream *streams;
+    /* These are null unless the cells are staged: they have stages or discrete protein. */
+    int64_t *nascent, *precursor;
+    double *queue; /* `room` for each cell: the times until its nascent transcripts are released */
+    size_t room;
     uint8_t *methods; /* scratch: the cgene_method of each cell in this step */
     cgene_rate_table rates;
     cgene_rate_table shared; /* one row, which `rates` is until the host asks for rates per cell */
-    cgene_experiment *schedule; /* null, or holds the changes to come after `piece` */
-    size_t piece;
-    cgene_cells *undo;     /* null, or room for the state to return to after an interruption */
+    size_t courses;
+    cgene_course *course;
+    uint32_t *course_of;   /* for each cell of a mixture; null if all are on the first */
+    cgene_cells *undo;     /* null, or room for the state to return to after a failed step */
     cgene_monitor monitor; /* for public calls */
 };
 
@@ -36,9 +47,29 @@ static inline bool has_own_rates(const cgene_cells *cells)
     return cells->rates.switching != cells->shared.switching;
 }
 
+static inline bool is_staged(const cgene_cells *cells) { return cells->precursor; }
+
+/* Whether cells must be staged to have this gene. */
+static inline bool needs_stages(const cgene_kinetics *gene)
+{
+    return cgene_has_stages(gene) || gene->precursor_decay > 0 || gene->discrete_protein;
+}
+
+static inline double *queue_of(const cgene_cells *cells, size_t cell)
+{
+    return cells->queue + cell * cells->room;
+}
+
+static inline size_t changes_left_in(const cgene_course *course)
+{
+    return course->schedule ? course->schedule->pieces - 1 - course->piece : 0;
+}
+
 static inline size_t changes_left(const cgene_cells *cells)
 {
-    return cells->schedule ? cells->schedule->pieces - 1 - cells->piece : 0;
+    size_t changes = 0;
+    for (size_t i = 0; i < cells->courses; i++) changes += changes_left_in(cells->course + i);
+    return changes;
 }
 
 static inline cgene_kinetics gene_of(const cgene_cells *cells, size_t cell)
@@ -74,20 +105,34 @@ cgene_status cgene_cells_allocate(size_t states, size_t count, size_t capacity,
                                   cgene_sampler sampler, double step, cgene_cells **cells,
                                   cgene_monitor *monitor);
 
+/* Makes the cells staged, if they are not, with at least this room in each queue. */
+cgene_status cgene_cells_add_stages(cgene_cells *cells, size_t room, cgene_monitor *monitor);
+
+/* Gives one cell these rates, or all of them if they share their rates. */
+void cgene_cells_set_row(cgene_cells *cells, size_t cell, const cgene_kinetics *gene);
+
 /* Gives every cell these rates. */
 void cgene_cells_set_kinetics(cgene_cells *cells, const cgene_kinetics *gene);
-
-/* Replaces the changes to come by copies of `count` pieces. */
-cgene_status cgene_cells_set_changes(cgene_cells *cells, size_t count, const cgene_piece *changes);
-
-/* Gives the cells the experiment's first rates now, and its changes at their times. */
-cgene_status cgene_cells_follow(cgene_cells *cells, const cgene_experiment *experiment);
 
 /* Gives each cell its own row of `rates`, unless it has one. */
 cgene_status cgene_cells_own_rates(cgene_cells *cells, cgene_monitor *monitor);
 
-/* From now on, an interrupted step is undone. */
+/* Gives the cells so many courses with no changes yet; or none, which allocates nothing. If their
+ * number is as before, each cell stays on its own. */
+cgene_status cgene_cells_set_courses(cgene_cells *cells, size_t courses);
+
+/* Sets the changes of a course that has none to copies of `count` pieces. */
+cgene_status cgene_course_set(cgene_course *course, size_t states, size_t count,
+                              const cgene_piece *changes);
+
+/* From now on, a step that fails is undone. */
 cgene_status cgene_cells_keep_undo(cgene_cells *cells);
+
+/* Copies one cell's state and stream, between cells that are both staged or both not. */
+void cgene_copy_cell(const cgene_cells *from, size_t source, cgene_cells *to, size_t target);
+
+/* Checks what the host may have written in a staged cell. */
+cgene_status cgene_check_stages(const cgene_cells *cells, size_t cell, cgene_monitor *monitor);
 
 /* Begins a public call. */
 static inline cgene_monitor *cleared_monitor(cgene_cells *cells)

@@ -10,7 +10,8 @@
 typedef struct {
     double switches, births, leaps;
     double decayed;   /* the share of the mRNA at the start */
-    double most_made; /* the mRNA gained by a cell held in its busiest state */
+    double most_made; /* the transcripts gained by a cell held in its busiest state */
+    double queued;    /* the births that are still nascent at the end */
     double fastest;   /* the highest rate of switching and transcription together */
 } traffic;
 
@@ -50,10 +51,31 @@ static traffic traffic_of(const cgene_kinetics *gene, cgene_sampler sampler, dou
                      .decayed = least(lifetimes, 1),
                      .most_made = lifetimes > 1 ? birth / gene->mrna_decay : birth * dt,
                      .fastest = leaving + birth};
+    if (cgene_has_stages(gene)) {
+        double life = gene->delay + 1 / cgene_turnover(gene) + 1 / gene->mrna_decay;
+        bound.most_made = birth * least(dt, life), bound.decayed = 1;
+    }
     if (bound.switches + bound.births > FEW_EVENTS) tighten(gene, dt, &bound);
+    bound.queued = least(bound.births, birth * gene->delay);
     if (sampler == CGENE_TAU_LEAP)
         bound.leaps = bound.switches + (step > 0 ? dt / step : automatic_leaps(gene, dt));
     return bound;
+}
+
+/* Where a negative binomial law of the births in one delay falls to exp(-DEPTH), or a Poisson law
+ * at the top rate if that is less. */
+double cgene_ample_room(const cgene_kinetics *gene)
+{
+    const double DEPTH = 45; /* 3e-20, so that it is not reached in CGENE_MAX_WORK events */
+    if (gene->delay == 0) return 0;
+    double mean = traffic_of(gene, CGENE_GILLESPIE, 0, gene->delay).births, burst = 0;
+    double top = cgene_top_transcription(gene) * gene->delay;
+    for (size_t j = 0; j < gene->states; j++)
+        burst = greatest(burst, gene->transcription[j] *
+                                    least(gene->delay, 1 / cgene_leaving_rate(gene, j)));
+    return ceil(least(top + sqrt(2 * DEPTH * top),
+                      mean + sqrt(2 * DEPTH * mean * (1 + 2 * burst)) + DEPTH * burst) +
+                DEPTH);
 }
 
 static cgene_method choose(const cgene_kinetics *gene, const traffic *bound, cgene_sampler sampler,
@@ -61,10 +83,11 @@ static cgene_method choose(const cgene_kinetics *gene, const traffic *bound, cge
 {
     bool translates = gene->translation > 0;
     if (!translates && sampler != CGENE_GILLESPIE) {
-        *work = bound->switches;
+        *work = bound->switches + 2 * bound->queued;
         return BY_SWITCHES;
     }
-    *work = bound->switches + 2 * bound->births + bound->decayed * mrna;
+    double stages = 1 + (gene->delay > 0) + cgene_has_precursor(gene);
+    *work = bound->switches + (1 + stages) * bound->births + stages * bound->decayed * mrna;
     if (sampler == CGENE_TAU_LEAP && (step > 0 || *work > 2 * EVENTS_PER_LEAP * bound->leaps)) {
         *work = bound->leaps;
         return BY_LEAPS;
@@ -78,7 +101,8 @@ double cgene_plan_work(const cgene_kinetics *gene, cgene_sampler sampler, double
     double work;
     traffic bound = traffic_of(gene, sampler, step, dt);
     choose(gene, &bound, sampler, step, *mrna, &work);
-    *mrna = *mrna * exp(-gene->mrna_decay * dt) + least(bound.births, bound.most_made);
+    *mrna = *mrna * (cgene_has_stages(gene) ? 1 : exp(-gene->mrna_decay * dt)) +
+            least(bound.births, bound.most_made);
     return work;
 }
 
@@ -86,6 +110,12 @@ static cgene_status bad_cell(cgene_monitor *monitor, cgene_status status, size_t
                              const char *why)
 {
     return cgene_refuse(monitor, status, "cell %zu: %s", cell, why);
+}
+
+static double transcripts_of(const cgene_cells *cells, size_t i)
+{
+    double mrna = (double)cells->mrna[i];
+    return is_staged(cells) ? mrna + (double)cells->precursor[i] + (double)cells->nascent[i] : mrna;
 }
 
 static cgene_status check_cell(const cgene_cells *cells, size_t i, const cgene_kinetics *gene,
@@ -97,17 +127,23 @@ static cgene_status check_cell(const cgene_cells *cells, size_t i, const cgene_k
     if (cells->mrna[i] < 0) return bad_cell(monitor, CGENE_BAD_ARGUMENT, i, "mrna is negative");
     if (!(protein >= 0 && protein < INFINITY))
         return bad_cell(monitor, CGENE_BAD_ARGUMENT, i, "protein is negative or not finite");
+    if (is_staged(cells) && cgene_check_stages(cells, i, monitor)) return CGENE_BAD_ARGUMENT;
     /* The margins cover the noise about the mean. */
-    double most = (double)cells->mrna[i] + 1.01 * bound->most_made + 1e4;
+    double most = transcripts_of(cells, i) + 1.01 * bound->most_made + 1e4;
     if (!(most < (double)MAX_COUNT))
         return cgene_refuse(monitor, CGENE_LIMIT,
                             "mrna could pass 9e15 molecules; lower the rates");
-    if (!(bound->fastest + (gene->mrna_decay + gene->translation) * most < MAX_LEVEL))
+    double turnover = cgene_has_precursor(gene) ? cgene_turnover(gene) : 0;
+    if (!(bound->fastest + (gene->mrna_decay + gene->translation + turnover) * most < MAX_LEVEL))
         return cgene_refuse(monitor, CGENE_LIMIT,
                             "the rates could overflow; use a shorter time unit");
     if (gene->translation > 0 && !(protein + most * dt * gene->translation < MAX_LEVEL))
         return cgene_refuse(monitor, CGENE_LIMIT,
                             "protein could overflow; use a larger unit for it");
+    if (gene->discrete_protein &&
+        !(protein + 1.01 * most * cgene_yield(gene, dt) < (double)MAX_COUNT))
+        return cgene_refuse(monitor, CGENE_LIMIT,
+                            "protein could pass 9e15 molecules; leave out discrete_protein");
     if (cells->sampler == CGENE_TAU_LEAP &&
         (gene->mrna_decay + gene->protein_decay) * least(cells->step, dt) > MAX_LIFETIMES_PER_LEAP)
         return cgene_refuse(monitor, CGENE_LIMIT,
@@ -133,7 +169,7 @@ cgene_status cgene_plan_step(cgene_cells *cells, double dt, cgene_monitor *monit
         cgene_status status = check_cell(cells, i, &gene, &bound, dt, monitor);
         if (status) return status;
         cgene_method method =
-            choose(&gene, &bound, cells->sampler, cells->step, (double)cells->mrna[i], &work);
+            choose(&gene, &bound, cells->sampler, cells->step, transcripts_of(cells, i), &work);
         if (!(work <= CGENE_MAX_CELL_WORK && (total += work) <= CGENE_MAX_WORK))
             return cgene_refuse(monitor, CGENE_LIMIT,
                                 "the step needs too many events; shorten it or use another solver");

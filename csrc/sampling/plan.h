@@ -32,7 +32,10 @@ typedef enum cgene_method {
 /* Fills cells->methods, and sets bit m of `used` if any cell has method m. */
 cgene_status cgene_plan_step(cgene_cells *cells, double dt, cgene_monitor *monitor, unsigned *used);
 
-/* A bound on the expected events or leaps of a cell that starts with `*mrna` molecules, which
+/* Room for nascent transcripts that one of the gene's cells all but never needs. */
+double cgene_ample_room(const cgene_kinetics *gene);
+
+/* A bound on the expected events or leaps of a cell that starts with `*mrna` transcripts, which
  * becomes a bound on the number expected at the end. */
 double cgene_plan_work(const cgene_kinetics *gene, cgene_sampler sampler, double step, double dt,
                        double *mrna);

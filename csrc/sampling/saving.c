@@ -2,20 +2,24 @@
  *
  *   "cgcells\n", format, states, count, capacity, sampler, rates per cell (0 or 1), step, time
  *   in format 2 only, the number of changes to come
+ *   in format 3, that and: staged (0 or 1), room, courses, the nascent transcripts of all the cells
  *   for each cell: promoter, mRNA, protein, four words of its stream
- *   switching, transcription, mRNA decay, translation, protein decay: each for one row or all cells
- *   for each change: its time, and the same rates
+ *       if staged, also: precursors, nascent transcripts, the time until each is released
+ *       with several courses, also its own
+ *   switching, transcription, and the first 3 cgene_rate, or 7 in format 3: each for one row or all
+ *   for each course: in format 3 its number of changes; then each one's time, and the same rates
  *   a checksum of all the words before
  *
- * Cells with no change to come are written in format 1, which release 0.1 reads too. A change of
- * layout needs a new format number, and the reader keeps every older one. */
+ * Cells are written in the oldest format that holds them, and release 0.1 reads format 1. A change
+ * of layout needs a new format number, and the reader keeps every older one. */
 #include <string.h>
 
 #include "sampling/cells.h"
 
 #define MAGIC 0x0a736c6c65636763
-enum { LATEST_FORMAT = 2, WORD = 8, HEADER_WORDS = 9, CELL_WORDS = 7, SAVED_RATES = 3 };
-_Static_assert((int)SAVED_RATES == (int)RATE_COUNT, "a new rate needs a new format");
+enum { LATEST_FORMAT = 3, WORD = 8, CELL_WORDS = 7 };
+static const size_t HEADER_WORDS[] = {9, 9, 10, 14}, SAVED_RATES[] = {0, 3, 3, 7}; /* by format */
+_Static_assert(RATE_COUNT == 7, "a new rate needs a new format");
 
 /* Goes through the words in order, writing them to `target` or else reading them from `source`. */
 typedef struct {
@@ -40,7 +44,14 @@ static void pass(tape *t, void *values, size_t count)
     }
 }
 
-static void pass_body(tape *t, const cgene_cells *cells)
+typedef struct {
+    uint64_t magic, format, states, count, capacity, sampler, own_rates;
+    double step, time;
+    uint64_t changes, staged, room, courses, nascent;
+} header;
+
+/* False if what was read does not agree with the header. */
+static bool pass_cells(tape *t, header h, const cgene_cells *cells)
 {
     for (size_t i = 0; i < cells->count; i++) {
         int64_t promoter = cells->promoter[i];
@@ -49,47 +60,73 @@ static void pass_body(tape *t, const cgene_cells *cells)
         pass(t, &cells->mrna[i], 1);
         pass(t, &cells->protein[i], 1);
         pass(t, &cells->streams[i], 4);
+        if (h.staged) {
+            pass(t, &cells->precursor[i], 1);
+            pass(t, &cells->nascent[i], 1);
+            uint64_t nascent = (uint64_t)cells->nascent[i];
+            if (nascent > h.room || nascent > h.nascent) return false;
+            pass(t, queue_of(cells, i), nascent), h.nascent -= nascent;
+        }
+        if (h.courses < 2) continue;
+        uint64_t course = cells->course_of[i];
+        pass(t, &course, 1);
+        if (course >= h.courses) return false;
+        if (!t->target) cells->course_of[i] = (uint32_t)course;
     }
     size_t states = cells->states, rows = has_own_rates(cells) ? cells->count : 1;
     pass(t, cells->rates.switching, rows * states * states);
     pass(t, cells->rates.transcription, rows * states);
-    for (int rate = 0; rate < SAVED_RATES; rate++) pass(t, cells->rates.rate[rate], rows);
+    for (size_t rate = 0; rate < RATE_COUNT; rate++)
+        if (rate < SAVED_RATES[h.format])
+            pass(t, cells->rates.rate[rate], rows);
+        else if (!t->target)
+            for (size_t i = 0; i < rows; i++) cells->rates.rate[rate][i] = CGENE_RATES[rate].unset;
+    return true;
 }
 
-static void pass_rates(tape *t, cgene_kinetics *gene)
+static void pass_rates(tape *t, const header *h, cgene_kinetics *gene)
 {
     pass(t, (double *)gene->switching, gene->states * gene->states);
     pass(t, (double *)gene->transcription, gene->states);
-    pass(t, gene->rate, SAVED_RATES);
+    pass(t, gene->rate, SAVED_RATES[h->format]);
 }
-
-typedef struct {
-    uint64_t magic, format, states, count, capacity, sampler, own_rates;
-    double step, time;
-    uint64_t changes;
-} header;
 
 static header header_of(const cgene_cells *cells)
 {
-    size_t changes = changes_left(cells);
-    return (header){MAGIC,           changes ? 2 : 1, cells->states,        cells->count,
-                    cells->capacity, cells->sampler,  has_own_rates(cells), cells->step,
-                    cells->time,     changes};
+    size_t changes = changes_left(cells), nascent = 0;
+    for (size_t i = 0; is_staged(cells) && i < cells->count; i++)
+        nascent += (size_t)cells->nascent[i];
+    uint64_t format = is_staged(cells) || cells->courses > 1 ? 3 : changes ? 2 : 1;
+    return (header){MAGIC,
+                    format,
+                    cells->states,
+                    cells->count,
+                    cells->capacity,
+                    cells->sampler,
+                    has_own_rates(cells),
+                    cells->step,
+                    cells->time,
+                    changes,
+                    is_staged(cells),
+                    cells->room,
+                    format == 3 ? cells->courses : changes > 0,
+                    nascent};
 }
 
-static size_t header_words(const header *h) { return HEADER_WORDS + (h->format == 2); }
-
-static void pass_header(tape *t, header *h)
+/* The words that follow those of format 1. */
+static void pass_rest_of_header(tape *t, header *h)
 {
-    pass(t, h, HEADER_WORDS);
-    pass(t, &h->changes, header_words(h) - HEADER_WORDS);
+    pass(t, (char *)h + WORD * HEADER_WORDS[1], HEADER_WORDS[h->format] - HEADER_WORDS[1]);
+    if (h->format < 3) h->courses = h->changes > 0;
 }
 
 static uint64_t size_of(header h)
 {
-    uint64_t row = h.states * h.states + h.states + SAVED_RATES;
+    uint64_t row = h.states * h.states + h.states + SAVED_RATES[h.format];
     uint64_t rates = (h.own_rates ? h.count : 1) * row + h.changes * (1 + row);
-    return WORD * (header_words(&h) + CELL_WORDS * h.count + rates + 1);
+    uint64_t cell = CELL_WORDS + 2 * h.staged + (h.courses > 1);
+    uint64_t lengths = h.format == 3 ? h.courses : 0;
+    return WORD * (HEADER_WORDS[h.format] + cell * h.count + h.nascent + rates + lengths + 1);
 }
 
 size_t cgene_cells_saved_size(const cgene_cells *cells)
@@ -102,12 +139,17 @@ cgene_status cgene_cells_save(const cgene_cells *cells, size_t size, void *bytes
     if (!cells || !bytes || size < cgene_cells_saved_size(cells)) return CGENE_BAD_ARGUMENT;
     tape t = {.target = bytes};
     header h = header_of(cells);
-    pass_header(&t, &h);
-    pass_body(&t, cells);
-    for (size_t i = 1; i <= h.changes; i++) {
-        cgene_piece *change = cells->schedule->piece + cells->piece + i;
-        pass(&t, &change->time, 1);
-        pass_rates(&t, &change->gene);
+    pass(&t, &h, HEADER_WORDS[h.format]);
+    pass_cells(&t, h, cells);
+    for (size_t c = 0; c < h.courses; c++) {
+        const cgene_course *course = cells->course + c;
+        uint64_t changes = changes_left_in(course);
+        if (h.format == 3) pass(&t, &changes, 1);
+        for (size_t i = 1; i <= changes; i++) {
+            cgene_piece *change = course->schedule->piece + course->piece + i;
+            pass(&t, &change->time, 1);
+            pass_rates(&t, &h, &change->gene);
+        }
     }
     pass(&t, &(uint64_t){t.checksum}, 1);
     return CGENE_OK;
@@ -118,31 +160,41 @@ static cgene_status check_saved(size_t size, const void *bytes)
 {
     tape t = {.source = bytes};
     header h = {0};
-    if (!bytes || size < WORD * (HEADER_WORDS + 1)) return CGENE_BAD_ARGUMENT;
-    pass_header(&t, &h);
+    if (!bytes || size < WORD * (HEADER_WORDS[1] + 1)) return CGENE_BAD_ARGUMENT;
+    pass(&t, &h, HEADER_WORDS[1]);
     if (h.magic != MAGIC || !h.format) return CGENE_BAD_ARGUMENT;
     if (h.format > LATEST_FORMAT) return CGENE_NEWER_FORMAT;
+    if (size < WORD * HEADER_WORDS[h.format]) return CGENE_BAD_ARGUMENT;
+    pass_rest_of_header(&t, &h);
+    if (h.staged > 1 || h.courses > CGENE_MAX_CELLS || h.nascent > UINT32_MAX ||
+        (h.courses > 1 && !h.own_rates))
+        return CGENE_BAD_ARGUMENT;
     if (!h.states || h.states > CGENE_MAX_STATES || h.count > h.capacity ||
         h.capacity > CGENE_MAX_CELLS || h.sampler > CGENE_CONDITIONAL || h.changes > UINT32_MAX ||
         size < size_of(h))
         return CGENE_BAD_ARGUMENT;
     uint64_t word = 0, expected = 0;
-    for (uint64_t i = header_words(&h); i < size_of(h) / WORD; i++) {
+    for (uint64_t i = HEADER_WORDS[h.format]; i < size_of(h) / WORD; i++) {
         expected = t.checksum;
         pass(&t, &word, 1);
     }
     return word == expected ? CGENE_OK : CGENE_BAD_ARGUMENT;
 }
 
-static cgene_status read_changes(tape *t, cgene_cells *cells, uint64_t count)
+/* Takes the course's changes off those of the header. */
+static cgene_status read_course(tape *t, header *h, cgene_course *course)
 {
-    cgene_status status = cgene_experiment_create(cells->states, &cells->schedule);
+    uint64_t count = h->changes;
+    if (h->format == 3) pass(t, &count, 1);
+    if (count > h->changes) return CGENE_BAD_ARGUMENT;
+    h->changes -= count;
+    cgene_status status = count ? cgene_experiment_create(h->states, &course->schedule) : CGENE_OK;
     for (uint64_t i = 1; !status && i <= count; i++) {
         double time;
         pass(t, &time, 1);
-        if (!(time >= cells->time)) return CGENE_BAD_ARGUMENT;
-        status = cgene_experiment_change_at(cells->schedule, time);
-        if (!status) pass_rates(t, &cells->schedule->piece[i].gene);
+        if (!(time >= h->time)) return CGENE_BAD_ARGUMENT;
+        status = cgene_experiment_change_at(course->schedule, time);
+        if (!status) pass_rates(t, h, &course->schedule->piece[i].gene);
     }
     return status;
 }
@@ -155,16 +207,19 @@ cgene_status cgene_cells_restore(size_t size, const void *bytes, cgene_cells **r
     if (status) return status;
     tape t = {.source = bytes};
     header h = {0};
-    pass_header(&t, &h);
+    pass(&t, &h, HEADER_WORDS[1]);
+    pass_rest_of_header(&t, &h);
     cgene_cells *cells = NULL;
     status = cgene_cells_allocate(h.states, h.count, h.capacity, (cgene_sampler)h.sampler, h.step,
                                   &cells, NULL);
     if (!status && h.own_rates) status = cgene_cells_own_rates(cells, NULL);
-    if (!status) {
-        cells->time = h.time;
-        pass_body(&t, cells);
-    }
-    if (!status && h.changes) status = read_changes(&t, cells, h.changes);
+    if (!status && h.staged) status = cgene_cells_add_stages(cells, h.room, NULL);
+    if (!status && h.room) status = cgene_cells_keep_undo(cells);
+    if (!status) status = cgene_cells_set_courses(cells, h.courses);
+    if (!status) cells->time = h.time;
+    if (!status && !pass_cells(&t, h, cells)) status = CGENE_BAD_ARGUMENT;
+    for (size_t i = 0; !status && i < h.courses; i++)
+        status = read_course(&t, &h, cells->course + i);
     if (status) cgene_cells_free(cells);
     *result = status ? NULL : cells;
     return status;

@@ -16,15 +16,19 @@ static double highest_mean(const cgene_kinetics *gene)
     return cgene_top_transcription(gene) / gene->mrna_decay;
 }
 
-/* After this long, the chance that any earlier molecule is alive is below 2^-53. */
+/* After this long, the chance that any earlier transcript is alive is below 2^-53. */
 static double mrna_memory(const cgene_kinetics *gene)
 {
-    return (LIFETIMES + log1p(highest_mean(gene))) / gene->mrna_decay;
+    double slowest = fmin(gene->mrna_decay, cgene_turnover(gene));
+    double lifetimes = LIFETIMES + log1p(cgene_top_transcription(gene) / slowest);
+    if (cgene_has_precursor(gene)) lifetimes += log(2 * lifetimes); /* two stages in a row */
+    return gene->delay + lifetimes / slowest;
 }
 
 static bool is_poisson_beta(const cgene_kinetics *gene)
 {
-    return gene->states == 2 && highest_mean(gene) < (double)MAX_COUNT / 2 &&
+    return gene->states == 2 && !cgene_has_stages(gene) &&
+           highest_mean(gene) < (double)MAX_COUNT / 2 &&
            (gene->switching[1] + gene->switching[2]) / gene->mrna_decay < 1e100;
 }
 
@@ -38,11 +42,21 @@ static int64_t draw_poisson_beta(const cgene_kinetics *gene, int32_t promoter, c
     return cgene_draw_poisson(stream, mean / (on + off));
 }
 
-static cgene_status run_for(cgene_cells view, double dt, cgene_monitor *monitor)
+/* The clock and the settings are put back afterwards. */
+static cgene_status run_for(cgene_cells *cells, double dt, bool with_protein,
+                            cgene_monitor *monitor)
 {
     if (!(dt < INFINITY))
         return cgene_refuse(monitor, CGENE_LIMIT, "decay is too slow to reach the steady state");
-    return cgene_cells_run(&view, &(cgene_step){.dt = dt, .monitor = monitor});
+    cgene_sampler sampler = cells->sampler;
+    double step = cells->step, *translation = cells->rates.rate[CGENE_TRANSLATION],
+           given = *translation;
+    cells->step = 0;
+    if (!with_protein) cells->sampler = CGENE_CONDITIONAL, *translation = 0;
+    cgene_status status =
+        cgene_cells_run(cells, &(cgene_step){.dt = dt, .monitor = monitor, .may_grow = true});
+    cells->sampler = sampler, cells->step = step, cells->time = 0, *translation = given;
+    return status;
 }
 
 cgene_status cgene_cells_settle(cgene_cells *cells, cgene_monitor *monitor)
@@ -62,14 +76,9 @@ cgene_status cgene_cells_settle(cgene_cells *cells, cgene_monitor *monitor)
         if (cgene_interrupted(monitor, 150, 0)) return CGENE_INTERRUPTED;
     }
 
-    /* Views share the cells' arrays, but have a clock and settings of their own. */
-    cgene_cells with_protein = *cells, without_protein = *cells;
-    with_protein.step = 0;
-    without_protein.sampler = CGENE_CONDITIONAL;
-    without_protein.rates.rate[CGENE_TRANSLATION] = &(double){0};
-    if (!closed_form) status = run_for(without_protein, mrna_memory(&gene), monitor);
+    if (!closed_form) status = run_for(cells, mrna_memory(&gene), false, monitor);
     if (status || !translates) return status;
-    return run_for(with_protein, LIFETIMES / gene.protein_decay, monitor);
+    return run_for(cells, LIFETIMES / gene.protein_decay, true, monitor);
 }
 
 double cgene_settling_work(const cgene_kinetics *gene, cgene_sampler sampler, double *mrna)

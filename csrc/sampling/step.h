@@ -8,11 +8,13 @@ typedef struct cgene_columns {
     int32_t *promoter;
     int64_t *mrna;
     double *protein;
+    int64_t *nascent, *precursor; /* written only for staged cells */
 } cgene_columns;
 
 typedef struct cgene_step {
     double dt;
     cgene_monitor *monitor;
+    bool may_grow; /* whether a full queue is made longer, or the step refused */
 
     /* Cell i at looks[k], rising times within the step, goes to seen[i * stride + k]. */
     size_t look_count, stride;

@@ -6,6 +6,7 @@
 #include <math.h>
 
 #include "sampling/draws.h"
+#include "sampling/kept.h"
 #include "sampling/plan.h"
 
 typedef struct {
@@ -17,22 +18,6 @@ typedef struct {
      * too. */
     double by_survivor, by_decayed, by_newcomer, by_fleeting;
 } leap;
-
-/* The mean of exp(-u) for u in [0, x]. */
-static double mean_kept(double x) { return x > 0 ? -expm1(-x) / x : 1; }
-
-/* The second divided difference of exp(-u) at 0, x and y, for 0 <= x <= y. */
-static double curvature(double x, double y)
-{
-    if (y > 0.01) return (mean_kept(x) - exp(-x) * mean_kept(y - x)) / y;
-    double sum = 0.5, coefficient = 0.5, power = 1, products = 1;
-    for (int order = 3; order < 9; order++) {
-        coefficient /= -order;
-        products = products * y + (power *= x);
-        sum += coefficient * products;
-    }
-    return sum;
-}
 
 static leap leap_of(const cgene_kinetics *gene, double length)
 {

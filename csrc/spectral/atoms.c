@@ -8,12 +8,19 @@
 static const double SMALLEST_ATOM = 1e-16; /* below the rounding of a CDF */
 static const double MAX_ATOMS = 1 << 22;   /* a limit on work: each is visited at every frequency */
 
-/* The chance of no birth from time 0 to `t`: the transform with u held at zero. */
+static void keep_only_transcripts(cgene_kinetics *gene)
+{
+    gene->mrna_decay = gene->translation = gene->protein_decay = 0;
+}
+
+/* The chance of no new mRNA from time 0 to `t`: the transform with u held at zero. */
 static cgene_status chance_of_silence(cgene_transform *whole, double t, cgene_monitor *monitor,
                                       double *chance)
 {
     cgene_experiment frozen = *whole->past.experiment;
-    frozen.start = cgene_start_of((cgene_state){0});
+    frozen.start.mrna = cgene_start_of((cgene_state){0}).mrna;
+    keep_only_transcripts(&frozen.start.rest);
+    frozen.start.steady &= frozen.start.rest.maturation == 0; /* its precursors may mature later */
     frozen.pieces = whole->past.pieces;
     frozen.piece = cgene_allocate(frozen.pieces, sizeof *frozen.piece);
     cgene_sample *sample = cgene_allocate(1, cgene_sample_size(frozen.states));
@@ -21,7 +28,7 @@ static cgene_status chance_of_silence(cgene_transform *whole, double t, cgene_mo
     if (frozen.piece && sample) {
         for (size_t p = 0; p < frozen.pieces; p++) {
             frozen.piece[p] = whole->past.experiment->piece[p];
-            memset(frozen.piece[p].gene.rate, 0, sizeof frozen.piece[p].gene.rate);
+            keep_only_transcripts(&frozen.piece[p].gene);
         }
         cgene_transform transform = *whole;
         transform.without_mrna = true;
@@ -29,7 +36,7 @@ static cgene_status chance_of_silence(cgene_transform *whole, double t, cgene_mo
         sample->tolerance = lanes_all(TIGHTEST_TOLERANCE);
         status = BEST_KERNEL(cgene_transform_at)(&transform, sample, 1, monitor);
         *chance = fmin(sample->value.re[0], 1);
-        if (whole->past.spans == 1)
+        if (whole->past.spans == 1 && !cgene_is_staged(&frozen))
             whole->silence = fmin(cgene_saved_path(sample)->size * TIGHTEST_TOLERANCE, 1);
     }
     cgene_release(frozen.piece);
@@ -76,7 +83,7 @@ static cgene_status list_survivors(const cgene_count_law *start, double silence,
 static bool steady_start_has_protein(const cgene_transform *transform)
 {
     const cgene_kinetics *rest = &transform->past.experiment->start.rest;
-    for (size_t j = 0; j < rest->states && rest->translation > 0; j++)
+    for (size_t j = 0; j < rest->states && rest->translation > 0 && rest->maturation > 0; j++)
         if (transform->occupancy[j] * rest->transcription[j] > 0) return true;
     return false;
 }
@@ -87,7 +94,12 @@ cgene_status cgene_atoms_find(cgene_transform *transform, cgene_monitor *monitor
     cgene_release(transform->atoms.atom);
     transform->atoms = (cgene_atoms){0};
     if (transform->level->panels || steady_start_has_protein(transform)) return CGENE_OK;
-    if (cgene_has_pause(past)) return cgene_atoms_after_pauses(past, &transform->atoms, monitor);
+    /* Precursors carry a pause's history past its end. Those atoms are left in, as sharp features.
+     */
+    if (cgene_has_pause(past))
+        return cgene_is_staged(past->experiment)
+                   ? CGENE_OK
+                   : cgene_atoms_after_pauses(past, &transform->atoms, monitor);
     double weight = 1, spacing = 0, hazard = 0, silence = 1;
     size_t idle = 0; /* the newest spans, in which nothing is translated */
     for (size_t age = 0; age < past->pieces; age++) {

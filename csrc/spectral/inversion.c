@@ -35,18 +35,28 @@ void cgene_inversion_free(cgene_inversion *s)
     cgene_release(s);
 }
 
-static double count_bound(const cgene_past *past)
+static void bound_counts(cgene_transform *transform)
 {
+    const cgene_past *past = &transform->past;
     const cgene_count_law *start = &past->experiment->start.mrna;
     double count = (double)start->first + start->poisson + (double)start->width, most = count;
+    double precursors = 0, most_precursors = 0;
     for (size_t age = past->spans; age-- > 0;) {
         const cgene_kinetics *gene = cgene_past_span(past, age).gene;
         double duration = cgene_past_span(past, age).duration;
         count = count * cgene_survival(gene->mrna_decay, duration) +
                 cgene_top_transcription(gene) * cgene_exposure(gene->mrna_decay, duration);
         most = fmax(most, count);
+        precursors =
+            cgene_has_precursor(gene)
+                ? precursors * cgene_survival(cgene_turnover(gene), duration) +
+                      cgene_top_transcription(gene) * cgene_exposure(cgene_turnover(gene), duration)
+                : 0;
+        most_precursors = fmax(most_precursors, precursors);
     }
-    return most;
+    /* Precursors that have piled up may all mature at a change of rates. */
+    transform->count_bound = most + (past->spans > 1 ? most_precursors : 0);
+    transform->precursor_bound = most_precursors;
 }
 
 static cgene_status set_up_transform(cgene_inversion *s)
@@ -54,7 +64,7 @@ static cgene_status set_up_transform(cgene_inversion *s)
     const cgene_past *past = &s->transform.past;
     s->transform.silence = 1;
     s->transform.furthest = INFINITY;
-    s->transform.count_bound = count_bound(past);
+    bound_counts(&s->transform);
     if (!s->target.continues) {
         forget_samples(s);
         cgene_status status = cgene_links_init(&s->transform.links, past);

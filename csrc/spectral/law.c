@@ -17,7 +17,7 @@ static size_t count_up_to(const double *values, size_t stride, size_t count, dou
     return low + (count && values[low * stride] <= x);
 }
 
-static double rise_at(const cgene_segment *segment, double t)
+double cgene_rise_at(const cgene_segment *segment, double t)
 {
     const double *b = segment->rise, s = 1 - t;
     return t * (s * s * (5 * b[0] * s * s + 10 * t * (b[1] * s + b[2] * t)) +
@@ -31,6 +31,11 @@ static double slope_at(const cgene_segment *segment, double t)
                 t * t * t * (4 * (b[3] - b[2]) * s + (b[4] - b[3]) * t));
 }
 
+size_t cgene_law_segments_up_to(const cgene_law *law, double level)
+{
+    return count_up_to((const double *)law->segment, SEGMENT, law->segments, level);
+}
+
 /* The continuous part's CDF, or its density. */
 static double continuous_part(const cgene_law *law, double level, bool density)
 {
@@ -38,7 +43,7 @@ static double continuous_part(const cgene_law *law, double level, bool density)
     for (const double *shift = law->shift; shift < law->shift + 2 * law->shifts && law->segments;
          shift += 2) {
         double x = level - shift[0];
-        size_t reached = count_up_to((const double *)law->segment, SEGMENT, law->segments, x);
+        size_t reached = cgene_law_segments_up_to(law, x);
         if (!reached && law->power && x > 0) {
             double value =
                 law->segment->value * exp(law->power * (log(x) - log(law->segment->level)));
@@ -51,8 +56,9 @@ static double continuous_part(const cgene_law *law, double level, bool density)
             continue;
         }
         double width = segment[1].level - segment->level, t = (x - segment->level) / width;
-        sum += shift[1] * (density ? slope_at(segment, t) / width
-                                   : fmin(segment->value + rise_at(segment, t), segment[1].value));
+        sum += shift[1] *
+               (density ? slope_at(segment, t) / width
+                        : fmin(segment->value + cgene_rise_at(segment, t), segment[1].value));
     }
     return sum;
 }
@@ -71,6 +77,7 @@ size_t cgene_law_atoms_up_to(const cgene_law *law, double level)
 double cgene_law_cdf(const cgene_law *law, double level)
 {
     if (!law || isnan(level)) return NAN;
+    if (law->discrete) level = floor(level);
     size_t atoms = cgene_law_atoms_up_to(law, level);
     if (atoms == law->atoms.count && level >= highest_level(law)) return 1;
     return fmin(continuous_part(law, level, false) + (atoms ? law->atoms_up_to[atoms - 1] : 0), 1);
@@ -78,7 +85,10 @@ double cgene_law_cdf(const cgene_law *law, double level)
 
 double cgene_law_pdf(const cgene_law *law, double level)
 {
-    return law && !isnan(level) ? continuous_part(law, level, true) : NAN;
+    if (!law || isnan(level)) return NAN;
+    if (!law->discrete) return continuous_part(law, level, true);
+    if (level != floor(level)) return 0;
+    return fmax(cgene_law_cdf(law, level) - cgene_law_cdf(law, level - 1), 0);
 }
 
 /* The level at which the continuous part reaches `value`: Newton's method, kept in a bracket. */
@@ -112,9 +122,20 @@ static double invert_continuous_part(const cgene_law *law, double value)
     return high;
 }
 
+static double whole_quantile(const cgene_law *law, double probability)
+{
+    double low = law->segment->level, high = highest_level(law); /* the CDF is 0 at `low` */
+    while (high - low > 1) {
+        double middle = floor((low + high) / 2);
+        *(cgene_law_cdf(law, middle) < fmax(probability, DBL_MIN) ? &low : &high) = middle;
+    }
+    return high;
+}
+
 double cgene_law_ppf(const cgene_law *law, double probability)
 {
     if (!law || !(probability >= 0 && probability <= 1)) return NAN;
+    if (law->discrete) return whole_quantile(law, probability);
     size_t low = 0,
            high = law->atoms.count; /* finds the first atom at which the CDF has got there */
     while (low < high) {

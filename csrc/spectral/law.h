@@ -2,6 +2,8 @@
 #ifndef CGENE_LAW_H
 #define CGENE_LAW_H
 
+#include <stdbool.h>
+
 #include "spectral/atom_list.h"
 #include "spectral/curve.h"
 
@@ -13,10 +15,15 @@ struct cgene_law {
     cgene_atoms atoms;
     double *atoms_up_to; /* the running sum of their masses */
     double error, mean, variance;
+    bool discrete; /* then it has no atoms, and the segments give the CDF at whole numbers */
 };
 
-/* The number of atoms at or below a level. */
+/* The number of atoms, or of segments that begin, at or below a level. */
+size_t cgene_law_segments_up_to(const cgene_law *law, double level);
 size_t cgene_law_atoms_up_to(const cgene_law *law, double level);
+
+/* The rise of a segment over the share `t` of its width. */
+double cgene_rise_at(const cgene_segment *segment, double t);
 
 /* Releases the arrays of a law, and leaves it zero. */
 void cgene_law_clear(cgene_law *law);

@@ -3,7 +3,8 @@
  *     u' = rho (1 - u) + i omega B w u,    w = exp(-A r)
  *     v' = (Q + k (u - 1)) v
  *
- * u - 1 is held as a smooth part plus a ripple exp(-rho r + i omega g(r)) in closed form, where
+ * With a precursor, p' = maturation (u - p) + precursor_decay (1 - p), and p drives v in place of
+ * u. u - 1 is held as a smooth part plus a ripple exp(-rho r + i omega g(r)) in closed form, where
  * g = the integral of B w is the protein that one mRNA leaves. See "Integrating the transform" in
  * docs/spectral.md. */
 #ifndef CGENE_MARCH_H
@@ -17,11 +18,12 @@
 /* The solution at one r. Followed in memory by v, one entry a state. */
 typedef struct {
     complexes smooth, ripple;
-    double weight;  /* w */
-    double elapsed; /* r, within the span */
-    double step;    /* the next to try, or 0 */
-    double steps;   /* taken so far */
-    double size;    /* the largest |v|, in tolerances */
+    complexes precursor; /* p - 1 */
+    double weight;       /* w */
+    double elapsed;      /* r, within the span */
+    double step;         /* the next to try, or 0 */
+    double steps;        /* taken so far */
+    double size;         /* the largest |v|, in tolerances */
     bool has_ripple, faded;
     complexes v[];
 } cgene_path;
@@ -31,8 +33,9 @@ typedef struct {
     lanes ceiling; /* bounds |transform|, so an error in v counts at most ceiling / |v| times */
     cgene_stage_system system; /* with the gene in force */
     double most_transcription;
-    bool drops_ripple;  /* the ripple is not faded in again at the end of this span */
-    double count_bound; /* on the mean count, which multiplies an error in u */
+    bool drops_ripple;      /* the ripple is not faded in again at the end of this span */
+    double count_bound;     /* on the mean count, which multiplies an error in u */
+    double precursor_bound; /* the same for precursors and p */
 
     double nanoseconds, allowance;
     cgene_monitor *monitor;

@@ -4,7 +4,7 @@
 /* One step's values at the nodes. */
 typedef struct {
     double h, weight[STAGES], gain[STAGES]; /* w, and g since the start of the step */
-    complexes smooth[STAGES], y[STAGES];    /* y is u - 1 as v sees it */
+    complexes smooth[STAGES], y[STAGES];    /* y is u - 1, or p - 1, as v sees it */
     complexes y_before, ripple_after;
 } step;
 
@@ -98,6 +98,23 @@ static void add_ripple(const cgene_march *march, const cgene_path *path, cgene_f
     }
 }
 
+/* Replaces y by the p - 1 that it drives. This is linear, so the ripple may be faded here just as
+ * it is for v. */
+static void add_precursor(const cgene_march *march, const cgene_path *path, step *s)
+{
+    const cgene_kinetics *gene = march->system.gene;
+    if (!cgene_has_precursor(gene)) return;
+    const cgene_radau *rule = march->system.rule;
+    complexes diagonal[STAGES];
+    for (int i = 0; i < STAGES; i++) {
+        diagonal[i] = z_real(cgene_turnover(gene) * s->h);
+        s->y[i] = z_add_scaled(z_scale(path->precursor, rule->from_start[i]), s->y[i],
+                               gene->maturation * s->h);
+    }
+    KERNEL(cgene_stages_solve)((const double *)rule->slope, diagonal, s->y);
+    s->y_before = path->precursor;
+}
+
 static double solve_promoter(cgene_march *march, const cgene_path *path, const step *s)
 {
     march->system.h = s->h;
@@ -145,6 +162,7 @@ static double defect_ratio(const cgene_march *march, const cgene_path *path, con
     const cgene_radau *rule = march->system.rule;
     double counts = march->count_bound,
            births = march->system.least_transcription * s->h / (2 * STAGES);
+    if (cgene_has_precursor(march->system.gene)) births += march->precursor_bound;
     lanes size = lanes_min(squared_size(march, path), march->ceiling * march->ceiling),
           inverse_ceiling = 1 / march->ceiling;
     lanes in_u = beyond_rounding(rule, path->smooth, s->smooth) * (counts * counts) +
@@ -178,6 +196,7 @@ static void accept(const cgene_march *march, cgene_path *path, const step *s)
         path->v[j] = z_mul(march->system.stages[j * STAGES + STAGES - 1], shared);
     path->smooth = s->smooth[STAGES - 1];
     path->ripple = s->ripple_after;
+    path->precursor = s->y[STAGES - 1];
     path->steps++;
     path->size = lanes_largest(lanes_min(lanes_sqrt(squared_size(march, path)), march->ceiling) /
                                march->tolerance);
@@ -200,8 +219,9 @@ cgene_status KERNEL(cgene_march_for)(cgene_march *march, cgene_path *path, doubl
 {
     const cgene_kinetics *gene = march->system.gene;
     const double first_weight = path->weight;
-    const double fastest_rate =
-        march->system.fastest_switching + march->system.spread_of_transcription + gene->mrna_decay;
+    const double fastest_rate = march->system.fastest_switching +
+                                march->system.spread_of_transcription + gene->mrna_decay +
+                                (cgene_has_precursor(gene) ? cgene_turnover(gene) : 0);
     double r = 0, gain = 0;
     while (r < duration && path->size > NEGLIGIBLE_SHARE) {
         double h = path->step;
@@ -212,6 +232,7 @@ cgene_status KERNEL(cgene_march_for)(cgene_march *march, cgene_path *path, doubl
         set_weights(march, path, &s);
         solve_smooth_part(march, path, &s);
         add_ripple(march, path, fade, gain, &s);
+        add_precursor(march, path, &s);
         double cost = STEP_NANOSECONDS + solve_promoter(march, path, &s);
         if ((march->nanoseconds += cost) > march->allowance) return CGENE_LIMIT;
         if (cgene_interrupted(march->monitor, cost, 0)) return CGENE_INTERRUPTED;

@@ -2,12 +2,17 @@
 
 #include <stdio.h>
 
+#include "core/delay.h"
 #include "core/memory.h"
 #include "moments/moments.h"
 #include "spectral/inversion.h"
+#include "spectral/molecules.h"
 
 /* The initial level's error is up to three times this share of the tolerance. */
 static const double LEVEL_SHARE = 1. / 50;
+/* Discrete protein is solved for to this share of the tolerance, since its probabilities are small
+ * differences of the CDF. */
+static const double MOLECULE_SHARE = 1e-3;
 #define MAX_SHIFTED_ATOMS 1e8 /* 1.6 GB */
 
 /* Adds the initial level's shifts, which the law takes over, to the atoms of what was made. */
@@ -36,7 +41,7 @@ static void explain_miss(const cgene_inversion *inversion, const cgene_law *law,
     int used =
         snprintf(reason, REASON_SIZE, "the protein CDF (%s) may be off by %.1e, above tol=%g.",
                  when, law->error, tolerance);
-    if (!place->windows || inversion->error_elsewhere > tolerance) return;
+    if (law->discrete || !place->windows || inversion->error_elsewhere > tolerance) return;
     snprintf(
         reason + used, REASON_SIZE - (size_t)used,
         " That is only beside %zu sharp feature(s) from level %.6g to %.6g, over a total width "
@@ -46,29 +51,45 @@ static void explain_miss(const cgene_inversion *inversion, const cgene_law *law,
         inversion->error_elsewhere);
 }
 
+/* The level that was made is the mean of a Poisson number. `initial` molecules survive at random.
+ */
+static cgene_status count_molecules(const cgene_inversion *inversion, const cgene_level *initial,
+                                    double decay, cgene_law *law, cgene_monitor *monitor)
+{
+    /* See is_fine_enough_to_count. */
+    const cgene_abandoned *place = &inversion->abandoned;
+    if (place->windows && law->error > inversion->error_elsewhere)
+        law->error = inversion->error_elsewhere +
+                     (law->error - inversion->error_elsewhere) * fmin(place->total_width, 1);
+    return cgene_law_of_molecules(law, initial, decay, inversion->tolerance, monitor);
+}
+
 /* `initial` holds the moments of the initial level, and `made` those of the rest. */
 static cgene_status solve_at(cgene_inversion *inversion, const cgene_level *level,
                              cgene_summary initial, cgene_summary made, cgene_law *law,
                              cgene_monitor *monitor)
 {
     const cgene_past *past = &inversion->transform.past;
+    bool discrete = past->experiment->piece->gene.discrete_protein;
     double decay = 0;
     for (size_t age = 0; age < past->pieces; age++)
         decay +=
             cgene_past_span(past, age).gene->protein_decay * cgene_past_span(past, age).duration;
     double survival = exp(-decay);
-    cgene_level left;
-    cgene_status status = cgene_level_decayed(&left, level, survival);
+    cgene_level left, none = {.shifts = 1, .shift = (double[]){0, 1}};
+    cgene_status status = cgene_level_decayed(&left, discrete ? &none : level, survival);
     inversion->transform.level = &left;
     inversion->target.mean = made.protein_mean,
-    inversion->target.deviation = sqrt(made.protein_var);
+    inversion->target.deviation = sqrt(fmax(made.protein_var - discrete * made.protein_mean, 0));
     if (!status) status = cgene_invert(inversion, law, monitor);
     if (!status) status = add_shifts(law, inversion->transform.atoms, &left);
     inversion->transform.level = NULL;
     cgene_level_free(&left);
+    if (!status && discrete) status = count_molecules(inversion, level, decay, law, monitor);
     law->error += level->error;
     law->mean = made.protein_mean + survival * initial.protein_mean;
     law->variance = made.protein_var + survival * survival * initial.protein_var;
+    if (discrete) law->variance -= survival * expm1(-decay) * initial.protein_mean;
     return status;
 }
 
@@ -109,8 +130,9 @@ cgene_status cgene_spectral_solve(const cgene_experiment *given, double toleranc
                                   const double *times, cgene_law *laws, cgene_monitor *monitor)
 {
     /* The steady state is time 0 of a steady start. */
-    cgene_experiment experiment = *given;
-    if (isinf(times[0])) experiment.start = cgene_start_at_rest(cgene_final_gene(given));
+    cgene_experiment experiment;
+    if (cgene_without_delay(given, &experiment)) return CGENE_NO_MEMORY;
+    if (isinf(times[0])) experiment.start = cgene_start_at_rest(cgene_final_gene(&experiment));
     cgene_experiment without_level = experiment;
     without_level.start.protein = (cgene_level_law){0};
     double occupancy[CGENE_MAX_STATES];
@@ -118,7 +140,8 @@ cgene_status cgene_spectral_solve(const cgene_experiment *given, double toleranc
         occupancy[j] = cgene_start_share(&experiment.start, j);
 
     cgene_level level = {0};
-    cgene_inversion *inversion = cgene_inversion_new(tolerance);
+    cgene_inversion *inversion = cgene_inversion_new(
+        given->piece->gene.discrete_protein ? MOLECULE_SHARE * tolerance : tolerance);
     cgene_summary *made = cgene_allocate(count, sizeof *made);
     cgene_status status = inversion && made ? CGENE_OK : CGENE_NO_MEMORY;
     if (!status && experiment.start.steady)
@@ -126,7 +149,8 @@ cgene_status cgene_spectral_solve(const cgene_experiment *given, double toleranc
     if (!status)
         status = cgene_level_init(&level, &experiment.start.protein,
                                   inversion->tolerance * LEVEL_SHARE, monitor);
-    if (!status) status = cgene_moments_at(&without_level, true, count, times, made, NULL, monitor);
+    if (!status)
+        status = cgene_moments_at(&without_level, true, count, times, made, NULL, NULL, monitor);
     if (!status) {
         inversion->transform.occupancy = occupancy;
         status = solve_in_turn(inversion, &experiment, &level, made, tolerance, count, times, laws,
@@ -135,5 +159,6 @@ cgene_status cgene_spectral_solve(const cgene_experiment *given, double toleranc
     cgene_level_free(&level);
     cgene_release(made);
     cgene_inversion_free(inversion);
+    cgene_without_delay_free(given, &experiment);
     return status;
 }

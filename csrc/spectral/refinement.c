@@ -209,6 +209,18 @@ static bool only_a_pole_is_left(cgene_inversion *s, const cgene_band *band)
     return s->power > 0;
 }
 
+/* An error over a narrow range of levels moves no count of molecules by more than that width. */
+static bool is_fine_enough_to_count(const cgene_inversion *s)
+{
+    double peak = 0, width = 0;
+    for (size_t i = 0; i < s->windows.count; i++) {
+        peak = fmax(peak, s->windows.window[i].peak);
+        width += s->windows.window[i].high - s->windows.window[i].low;
+    }
+    return s->transform.past.experiment->piece->gene.discrete_protein &&
+           peak * width < RANGE_SHARE * s->tolerance;
+}
+
 static cgene_status absorb_zoom(cgene_inversion *s, const cgene_band *band)
 {
     cgene_curve detail = {0};
@@ -221,7 +233,7 @@ static cgene_status absorb_zoom(cgene_inversion *s, const cgene_band *band)
     if (!status) status = find_windows(s, &detail, band->top);
     cgene_release(detail.knot);
     if (status || !s->windows.count || only_a_pole_is_left(s, band)) return status;
-    return zoom(s);
+    return is_fine_enough_to_count(s) ? CGENE_OK : zoom(s);
 }
 
 cgene_status cgene_refinement_absorb(cgene_inversion *s, const cgene_band *band)

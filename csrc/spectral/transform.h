@@ -24,8 +24,9 @@ typedef struct {
     const cgene_level *level; /* what is left of the initial protein; its shifts are left out */
     cgene_radau rule;
     cgene_links links;
-    double count_bound; /* on the mean count at any time, and at least 1 */
-    cgene_atoms atoms;  /* these are subtracted from the transform */
+    double count_bound;     /* on the mean count at any time, and at least 1 */
+    double precursor_bound; /* the same for precursors, or 0 */
+    cgene_atoms atoms;      /* these are subtracted from the transform */
     double silence; /* bounds the chance of no birth in a past of one span, from any state; or 1 */
     bool without_mrna; /* u starts at 0, not 1, which keeps only the cells that end with no mRNA */
     double furthest;   /* sharp features above this level are left out: omega x level has no digits

@@ -143,6 +143,7 @@ static cgene_status cross(cgene_march *march, cgene_path *path, double end, cgen
     }
     if (dropped) path->ripple = z_real(0);
     merge_ripple(path);
+    if (!cgene_has_precursor(march->system.gene)) path->precursor = path->smooth;
     path->elapsed = 0;
     return status;
 }
@@ -153,10 +154,13 @@ static double horizon(const cgene_march *march, const cgene_path *path)
     const cgene_kinetics *gene = march->system.gene;
     double speed = lanes_largest(march->omega) * gene->translation * path->weight;
     double rate = speed > 0 ? fmin(gene->mrna_decay, gene->protein_decay) : gene->mrna_decay;
-    double effect = march->count_bound * path->size / NEGLIGIBLE_SHARE, r = 1 / rate;
+    /* If none mature, only the precursors are followed back. */
+    rate = gene->maturation > 0 ? fmin(rate, cgene_turnover(gene)) : cgene_turnover(gene);
+    double effect = (march->count_bound + march->precursor_bound) * path->size / NEGLIGIBLE_SHARE,
+           r = 1 / rate;
     for (int round = 0; round < 3; round++)
         r = log(3 + effect * (2 + speed * (r + 1 / rate))) / rate;
-    return r;
+    return cgene_has_precursor(gene) ? r + log1p(r * rate) / rate : r;
 }
 
 static cgene_status follow_piece(cgene_march *march, cgene_path *path, double duration,
@@ -166,7 +170,7 @@ static cgene_status follow_piece(cgene_march *march, cgene_path *path, double du
     /* Over 1e9 lifetimes, r has too few digits left to place the ramp, so the span is cut in two.
      */
     const cgene_kinetics *gene = march->system.gene;
-    if (duration * fmin(gene->mrna_decay, gene->protein_decay) > 1e9) {
+    if (duration * fmin(fmin(gene->mrna_decay, gene->protein_decay), cgene_turnover(gene)) > 1e9) {
         double recent = horizon(march, path);
         cgene_status status = cross(march, path, recent, NULL);
         return status ? status : cross(march, path, duration - recent, NULL);
@@ -283,7 +287,7 @@ cgene_status KERNEL(cgene_transform_at)(const cgene_transform *transform, void *
     cgene_march march = {.system = {.rule = &transform->rule, .links = &transform->links},
                          .allowance = transform->allowance,
                          .monitor = monitor};
-    march.count_bound = transform->count_bound;
+    march.count_bound = transform->count_bound, march.precursor_bound = transform->precursor_bound;
     march.system.stages = cgene_allocate(states * STAGES, sizeof *march.system.stages);
     march.system.blocks = cgene_allocate(transform->links.blocks, sizeof *march.system.blocks);
     cgene_path *path = cgene_allocate(1, cgene_path_size(states));

@@ -22,7 +22,8 @@ static double log_probability(double count, double t, size_t copies, const doubl
     request.t = t, request.copies = copies;
     for (int i = 0; i < RATES; i++) request.bounds[i][0] = request.bounds[i][1] = rates[i];
     cgene_fit_result fit;
-    CHECK(!cgene_fit_gene(&(cgene_cell_counts){1, &count, NULL}, &request, NULL, &fit));
+    CHECK(!cgene_fit_gene((cgene_cell_counts[2]){[OF_MRNA] = {1, &count, NULL}}, &request, NULL,
+                          &fit));
     return fit.log_likelihood;
 }
 
@@ -40,10 +41,10 @@ static void no_nearby_rates_beat_the_fit(void)
 {
     cgene_fit_request request = request_for(CELLS);
     cgene_fit_result fit;
-    CHECK_SURVIVES_NO_MEMORY(
-        cgene_fit_gene(&(cgene_cell_counts){CELLS, BURSTY, NULL}, &request, NULL, &fit));
+    CHECK_SURVIVES_NO_MEMORY(cgene_fit_gene(
+        (cgene_cell_counts[2]){[OF_MRNA] = {CELLS, BURSTY, NULL}}, &request, NULL, &fit));
     CHECK(fit.converged && fit.cells == CELLS - 1 && !fit.poisson_is_plausible);
-    for (int move = 0; move < 2 * RATES; move++) {
+    for (int move = 0; move < 2 * MATURATION; move++) {
         double rates[] = {fit.rates[0], fit.rates[1], fit.rates[2]}, value = 0;
         rates[move / 2] *= move % 2 ? 1.01 : 0.99;
         for (int cell = 0; cell < CELLS - 1; cell++)
@@ -61,8 +62,8 @@ static void interpolated_capture_matches_each_cell(void)
     cgene_fit_request request = request_for(CELLS);
     request.capture = (cgene_capture){CELLS, CELLS, level, log_level, level_of};
     cgene_fit_result fit;
-    CHECK_SURVIVES_NO_MEMORY(
-        cgene_fit_gene(&(cgene_cell_counts){CELLS, BURSTY, NULL}, &request, NULL, &fit));
+    CHECK_SURVIVES_NO_MEMORY(cgene_fit_gene(
+        (cgene_cell_counts[2]){[OF_MRNA] = {CELLS, BURSTY, NULL}}, &request, NULL, &fit));
     for (int cell = 0; cell < CELLS - 1; cell++) {
         double rates[] = {fit.rates[0], fit.rates[1], fit.rates[2] * level[level_of[cell]]};
         value += log_probability(BURSTY[cell], INFINITY, 1, rates);
@@ -76,7 +77,8 @@ static void flaws_are_named(void)
     cgene_fit_request request = request_for(1);
     for (int i = 0; i < 4; i++) {
         cgene_fit_result fit;
-        CHECK(!cgene_fit_gene(&(cgene_cell_counts){1, counts + i, NULL}, &request, NULL, &fit));
+        CHECK(!cgene_fit_gene((cgene_cell_counts[2]){[OF_MRNA] = {1, counts + i, NULL}}, &request,
+                              NULL, &fit));
         CHECK((int)fit.flaw == CGENE_NO_CELLS + i && isnan(fit.log_likelihood));
     }
 }
@@ -88,8 +90,8 @@ static void a_monitor_stops_the_search(void)
     cgene_fit_request request = request_for(CELLS);
     cgene_monitor monitor = {.poll = stop, .since_poll = 2e7 - 1000};
     cgene_fit_result fit;
-    CHECK(cgene_fit_gene(&(cgene_cell_counts){CELLS, BURSTY, NULL}, &request, &monitor, &fit) ==
-          CGENE_INTERRUPTED);
+    CHECK(cgene_fit_gene((cgene_cell_counts[2]){[OF_MRNA] = {CELLS, BURSTY, NULL}}, &request,
+                         &monitor, &fit) == CGENE_INTERRUPTED);
 }
 
 int main(void)

@@ -58,8 +58,9 @@ static cgene_status last_log_pmf(const cgene_experiment *experiment, double *val
 static void tails_reach_below_the_range_of_doubles(void)
 {
     /* A steady start with further molecules, which only a view of an experiment can have. */
-    cgene_piece piece = {.gene = {1, (double[]){0}, (double[]){1e-9}, .mrna_decay = 1}};
-    cgene_experiment view = {.states = 1, .pieces = 1, .piece = &piece};
+    cgene_piece piece = {
+        .gene = {1, (double[]){0}, (double[]){1e-9}, .mrna_decay = 1, .maturation = INFINITY}};
+    cgene_experiment view = {.states = 1, .pieces = 1, .species = CGENE_MRNA, .piece = &piece};
     view.start = (cgene_start){.steady = true, .rest = piece.gene};
     view.start.mrna = (cgene_count_law){.width = 1, .pmf = (double[]){1}, .poisson = 1e-9};
     double value = 0;
@@ -70,9 +71,13 @@ static void tails_reach_below_the_range_of_doubles(void)
 /* A whole run makes too many allocations to fail each in turn. */
 static void doubling_survives_failed_allocations(void)
 {
-    cgene_piece piece = {.gene = {2, STIFF, (double[]){0, 8}, .mrna_decay = 1}};
-    cgene_experiment view = {
-        .states = 2, .pieces = 1, .piece = &piece, .start = cgene_start_of((cgene_state){0})};
+    cgene_piece piece = {
+        .gene = {2, STIFF, (double[]){0, 8}, .mrna_decay = 1, .maturation = INFINITY}};
+    cgene_experiment view = {.states = 2,
+                             .pieces = 1,
+                             .species = CGENE_MRNA,
+                             .piece = &piece,
+                             .start = cgene_start_of((cgene_state){0})};
     cgene_mrna_problem problem = {&view, .count = 1, .times = &(double){0.5}, .wanted = 3,
                                   .method = IN_WIDE_NUMBERS};
     cgene_mrna_law law = {0};

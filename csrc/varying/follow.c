@@ -38,7 +38,8 @@ typedef struct follower {
     double *mean;
     cgene_trend *trend;
     size_t trends;
-    size_t worst; /* the slot that fits least */
+    size_t worst;         /* the slot that fits least */
+    cgene_kinetics first; /* that was sampled; its arrays are overwritten */
 } follower;
 
 /* The most outlying sample of a panel that was split. Its parts must still explain it, or they
@@ -60,6 +61,12 @@ static cgene_status take_sample(follower *self, double t, int index)
     if (--self->calls_left < 0) return CGENE_LIMIT;
     if (cgene_interrupted(self->monitor, 5000, 0)) return CGENE_INTERRUPTED;
     cgene_status status = self->function->row_at(self->function->data, t, row);
+    cgene_kinetics gene = cgene_kinetics_of_row(self->experiment->states, row);
+    if (!status && !self->first.states) self->first = gene;
+    if (!status) status = cgene_kinetics_match(&self->first, &gene, self->monitor);
+    if (!status && cgene_has_precursor(&gene) != cgene_has_precursor(&self->first))
+        return cgene_refuse(self->monitor, CGENE_BAD_ARGUMENT,
+                            "a maturation that varies must be finite at all times, or at none");
     for (size_t slot = 0; slot < self->slots; slot++)
         if (row[slot] > self->largest[slot]) self->largest[slot] = row[slot];
     return status;

@@ -61,6 +61,7 @@ static bool is_short(const stepper *self, double from, double to)
 {
     const cgene_piece *piece = self->piece;
     double h = to - from, fastest = fmax(piece->gene.mrna_decay, piece->gene.protein_decay);
+    if (cgene_has_precursor(&piece->gene)) fastest = fmax(fastest, cgene_turnover(&piece->gene));
     for (size_t j = 0; j < piece->gene.states; j++)
         fastest = fmax(fastest, cgene_leaving_rate(&piece->gene, j));
     double lag = pow(fmin(1, h * fastest), 3) * pow(h / (self->observed - from), 4);
@@ -93,6 +94,8 @@ static cgene_status build(stepper *self)
 {
     const cgene_experiment *experiment = self->experiment;
     const double *time = self->request->times, *last_time = time + self->request->count;
+    /* The promoter is in effect observed a delay before each time too. */
+    const double *released = time, delay = experiment->piece->gene.delay;
     cgene_status status = cgene_experiment_create(experiment->states, &self->result.fine);
     if (!status) status = cgene_experiment_create(experiment->states, &self->result.coarse);
     if (!status) self->result.fine->start = self->result.coarse->start = experiment->start;
@@ -103,7 +106,9 @@ static cgene_status build(stepper *self)
         for (double from = piece->time; !status && piece->trends && from < piece[1].time;
              from = self->observed) {
             while (time < last_time && *time <= from) time++;
-            self->observed = time < last_time ? *time : INFINITY;
+            while (released < last_time && *released - delay <= from) released++;
+            self->observed = fmin(time < last_time ? *time : INFINITY,
+                                  released < last_time ? *released - delay : INFINITY);
             status = add_steps(self, from, fmin(self->observed, piece[1].time), 0);
         }
     }
@@ -117,13 +122,15 @@ static cgene_status compare(cgene_stepped *schedules, const cgene_stepping *requ
 {
     size_t count = request->count, shares = count * schedules->fine->states;
     cgene_summary *moments = cgene_allocate(count, 2 * sizeof *moments);
+    cgene_stage_summary *stages = cgene_allocate(count, 2 * sizeof *stages);
     double *occupancy = cgene_allocate(shares, 2 * sizeof *occupancy), error = 0;
-    cgene_status status = moments && occupancy ? CGENE_OK : CGENE_NO_MEMORY;
+    cgene_status status = moments && stages && occupancy ? CGENE_OK : CGENE_NO_MEMORY;
     for (size_t i = 0; !status && i < 2; i++) {
         cgene_experiment view = *(i ? schedules->coarse : schedules->fine);
         view.start.protein = (cgene_level_law){0}; /* the steps keep its decay exact */
         status = cgene_moments_at(&view, request->with_protein, count, request->times,
-                                  moments + i * count, occupancy + i * shares, monitor);
+                                  moments + i * count, stages + i * count, occupancy + i * shares,
+                                  monitor);
     }
     for (size_t i = 0; !status && i < shares; i++)
         error = fmax(error, fabs(occupancy[i] - occupancy[shares + i]));
@@ -135,9 +142,15 @@ static cgene_status compare(cgene_stepped *schedules, const cgene_stepping *requ
                                  apart(a.protein_var, b.protein_var, a.protein_var)));
         error =
             fmax(error, apart(a.covariance, b.covariance, sqrt(a.mrna_var) * sqrt(a.protein_var)));
+        cgene_stage_summary c = stages[i], d = stages[count + i];
+        error = fmax(error, fmax(apart(c.nascent_mean, d.nascent_mean, c.nascent_mean),
+                                 apart(c.nascent_var, d.nascent_var, c.nascent_var)));
+        error = fmax(error, fmax(apart(c.precursor_mean, d.precursor_mean, c.precursor_mean),
+                                 apart(c.precursor_var, d.precursor_var, c.precursor_var)));
     }
     schedules->error = error;
     cgene_release(moments);
+    cgene_release(stages);
     cgene_release(occupancy);
     return status;
 }

@@ -293,3 +293,75 @@ def test_fit_counts_the_bounded_genes_and_aligns_its_table_on_a_terminal(capsys,
     assert len(rows) == 20 and "first 20 rows" in shown.err and "\x1b" not in shown.out
     assert [row[header.index("status") :] for row in rows] == table.status[:20].tolist()
     assert float(rows[0].split()[1]) == pytest.approx(table.k_on[0], rel=5e-3)
+
+
+def test_stages_and_whole_proteins_come_from_flags(printed):
+    flags = f"{RATES} --delay 0.3 --maturation 4 --translation 1 --discrete-protein -t 1"
+    gene = cgene.Telegraph(
+        0.5, 2, 40, delay=0.3, maturation=4, translation=1, discrete_protein=True
+    )
+    cells, run = (
+        printed(f"simulate {flags} -n 20 --seed 1"),
+        cgene.simulate(gene, 1, cells=20, seed=1),
+    )
+    for name in "nascent", "precursor", "protein":
+        assert cells[name].tolist() == getattr(run, name)[:, 0].tolist()
+    assert main(f"solve {flags} -o out --plot laws.png".split()) == 0
+    assert read("out/moments.csv").nascent_var[0] == cgene.moments(gene, 1).nascent_var
+    joint, protein = read("out/joint.csv"), read("out/protein.csv")
+    law = cgene.joint_distribution(gene, 1, species=("nascent+precursor", "mrna"))
+    np.testing.assert_array_equal(joint.pmf, law.pmf(joint["nascent+precursor"], joint.mrna))
+    np.testing.assert_array_equal(
+        protein.pmf, cgene.protein_distribution(gene, 1).pmf(protein["count"])
+    )
+
+
+def test_a_mixture_comes_from_a_file_or_flags(printed):
+    def pulsed(k_syn):
+        return cgene.Schedule({0: cgene.Telegraph(0.5, 2, k_syn), 1: cgene.Telegraph(3, 2, k_syn)})
+
+    kinds = cgene.Mixture([(3, pulsed(40)), (1, pulsed(5))])
+    rests = cgene.Mixture([(weight, x.at(0)) for weight, x in kinds.components])
+    rest = "[initial]\nsteady_state = true\n[[schedule]]\ntime = 1\nk_on = 3\n"
+    Path("a.toml").write_text(
+        f"{TOML}{rest}[[mixture]]\nweight = 3\n[[mixture]]\nweight = 1\nk_syn = 5\n"
+    )
+    Path("b.toml").write_text(TOML + rest)
+    expected = cgene.moments(kinds, 2, cgene.SteadyState(rests)).mrna_var
+    for model in "a.toml", "b.toml --mixture 3 1:k-syn=5":
+        assert printed(f"solve {model} -t 2").mrna_var[0] == pytest.approx(expected, rel=1e-12)
+    Path("c.toml").write_text(TOML.replace("40", "{gamma = {a = 4, scale = 10}}"))
+    varied = cgene.Mixture.from_distributions(
+        lambda k: cgene.Telegraph(0.5, 2, k), k=scipy.stats.gamma(4, scale=10)
+    )
+    for model in "c.toml", f"{RATES} --k-syn gamma:a=4,scale=10":
+        assert printed(f"solve {model}").mrna_var[0] == pytest.approx(
+            cgene.moments(varied).mrna_var
+        )
+
+
+def test_two_counts_come_from_columns_or_layers(printed, refusal):
+    run = cgene.simulate(cgene.Telegraph(0.5, 2, 12, maturation=2), cells=300, seed=1)
+    nuclear, mrna = run.precursor[:, 0].astype(float), run.mrna[:, 0].astype(float)
+    nuclear[3] = math.nan
+    table = pandas.DataFrame({"nucleus": nuclear, "strain": ["a", "b"] * 150, "cytoplasm": mrna})
+    table.to_csv("cells.csv", index=False)
+    command = "fit cells.csv --values cytoplasm --precursor nucleus"
+    found = printed(f"{command} --by strain --precursor-capture 0.5 --plot fits.png")
+    expected = cgene.fit(mrna[1::2], precursor=nuclear[1::2], precursor_capture=0.5)
+    assert (
+        found.strain.tolist() == ["a", "b"] and found.maturation[1] == expected.params["maturation"]
+    )
+    assert printed(command).log_likelihood[0] == cgene.fit(mrna, precursor=nuclear).log_likelihood
+    layers = {"spliced": run.mrna, "unspliced": run.precursor}
+    anndata.AnnData(run.mrna + run.precursor, layers=layers).write_h5ad("cells.h5ad")
+    found, kept = (
+        printed("fit cells.h5ad --layer spliced --precursor unspliced --min-total 1"),
+        mrna > 0,
+    )
+    assert (
+        found.log_likelihood[0]
+        == cgene.fit(mrna[kept], precursor=run.precursor[kept, 0]).log_likelihood
+    )
+    assert "--layer spliced" in refusal("fit cells.h5ad --precursor unspliced")
+    assert "needs its own" in refusal("fit cells.csv --values cytoplasm --precursor cytoplasm")

@@ -94,6 +94,24 @@ def test_the_stl1_example_climbs_for_the_time_that_it_is_given(run_example):
     )
 
 
+@pytest.mark.slow
+def test_the_stl1_compartments_add_up_to_the_total_counts():
+    example = runpy.run_path(str(ROOT / "examples" / "fit_stl1.py"))
+    data = example["read_compartments"](public_data(STL1))[4]
+    total = example["read"](public_data(STL1)).loc[data.t].dropna()
+    np.testing.assert_array_equal(data.precursor + data.mrna, total)
+    rates = example["GUESS_WITH_EXPORT"]
+    model, start = example["response"](**rates)
+    table = cgene.joint_distribution(model, data.t, start).table
+    sums = np.bincount(np.indices(table.shape).sum(axis=0).ravel(), table.ravel())
+    both = cgene.mrna_distribution(model, data.t, start, species="precursor+mrna")
+    np.testing.assert_allclose(sums[:60], both.pmf(range(60)), rtol=1e-6)
+    expected = np.log(table[data.precursor.astype(int), data.mrna.astype(int)]).sum()
+    assert cgene.log_likelihood(data, example["response"], rates) == pytest.approx(
+        expected, abs=1e-3
+    )
+
+
 def test_tnf_reaches_the_limit_of_brief_bursts():
     counts = pd.read_excel(public_data("tnf/tnf_smFISH.xlsx"))["500ng/ml"]
     alleles = cgene.Telegraph(0.02257, 14, 1577, mrna_decay=0.014).with_copies(2)

@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,20 @@ MAX_CELLS: int
 MAX_CELL_WORK: float
 MAX_WORK: float
 
-def cell_work(experiment: Experiment, sampler: int, step: float, end: float) -> float:
+def cell_work(experiment: Experiment, sampler: int, step: float, end: float, traced: bool) -> float:
     """A bound on the expected events or leaps of one cell, from its start until `end`."""
 
+def queue_room(experiment: Experiment) -> float:
+    """The nascent transcripts for which a cell has room at first."""
+
+def mixture_uniforms(seed: int, first: int, count: int, skipped: int) -> Floats:
+    """A number for each cell from `first` on, with which it draws its component of a mixture."""
+
 class Population:
-    """Arrays of states are C-contiguous promoter (int32), mRNA (int64) and protein (float64)."""
+    """Arrays of states are C-contiguous promoter (int32), mRNA (int64) and protein (float64).
+
+    For staged cells, nascent transcripts and precursors (int64) follow.
+    """
 
     count: int
     capacity: int
@@ -26,10 +36,14 @@ class Population:
     promoter: NDArray[np.int32]
     mrna: Integers
     protein: Floats
+    staged: bool
+    nascent: Integers  # a copy
+    precursor: Integers
 
     @staticmethod
     def create(
-        experiment: Experiment,
+        experiments: list[Experiment],
+        component_of: NDArray[np.uint32] | None,
         sampler: int,
         step: float,
         seed: int,
@@ -44,17 +58,18 @@ class Population:
     def rates(self, name: str) -> Floats:
         """A view of one argument of `Gene`, for each cell."""
 
-    def follow(self, experiment: Experiment) -> None:
-        """Take the experiment's first rates now, and its changes at their times."""
+    def reserve(self, room: int) -> None: ...
+    def follow(self, experiments: list[Experiment]) -> None:
+        """Take the first rates of one experiment, or of each cell's own, and then their changes."""
 
     def set_changes(self, experiment: Experiment) -> None:
         """Take only the changes."""
 
     def keep_undo(self) -> None:
-        """From now on, an interrupted step is undone."""
+        """From now on, a step that fails is undone."""
 
     def advance(self, dt: float) -> None: ...
-    def watch(self, dt: float, looks: Floats, seen: tuple[NDArray[Any], ...], column: int) -> None:
+    def watch(self, dt: float, looks: Floats, seen: Sequence[NDArray[Any]], column: int) -> None:
         """Advance, writing the states at the times `looks` into `seen`, from `column` on."""
 
     def trace(
@@ -62,7 +77,7 @@ class Population:
         dt: float,
         cursors: Integers,
         times: Floats | None = None,
-        events: tuple[NDArray[Any], ...] | None = None,
+        events: Sequence[NDArray[Any]] | None = None,
     ) -> None:
         """Advance, counting each cell's events in `cursors` and, if asked, writing them there."""
 

@@ -10,7 +10,7 @@ from cgene.solvers._sampling.simulation import Simulation, check_memory, check_w
 
 MAX_PATHS = 10**6
 MAX_EVENTS = 2 * 10**8
-_BYTES_PER_EVENT = 28
+_BYTES_PER_EVENT = 44
 _EVENTS_PER_BATCH = 2**21
 
 
@@ -18,10 +18,10 @@ def trace(simulation: Simulation, end: float, count: int) -> list[Trajectories]:
     """Runs the same cells twice: to count their events, and then to write them down."""
     if count > MAX_PATHS:
         raise LimitError(f"cells may be at most {MAX_PATHS:.0e} for paths; use simulate")
-    work = simulation.work(end)
+    work = simulation.work(end, traced=True)
     check_work(count, work)
     _check_events(count * (work - simulation.work(0.0)))
-    cells = simulation.populate(0, count)
+    cells, _ = simulation.populate(0, count)
 
     rehearsal, lengths = cells.copy(), np.full(count, 2, np.int64)  # the start and the end
     if end:
@@ -29,19 +29,19 @@ def trace(simulation: Simulation, end: float, count: int) -> list[Trajectories]:
     total, ends = int(lengths.sum()), lengths.cumsum()
     _check_events(total)
 
-    times, events, firsts = np.zeros(total), States.empty(total), ends - lengths
+    times, events, firsts = np.zeros(total), States.empty(cells.staged, total), ends - lengths
+    starts = States.of(cells)
     # These scattered writes make the system clear most of the memory, so they go in batches.
     for batch in np.array_split(np.arange(count), 1 + total // _EVENTS_PER_BATCH):
         runner.checkpoint(0.0)
-        events.put(firsts[batch], States(*(getattr(cells, name)[batch] for name in States._fields)))
+        events.put(firsts[batch], States(values[batch] for values in starts))
     cursors = firsts + 1
     if end:
-        cells.trace(end, cursors, times, tuple(events))
+        cells.trace(end, cursors, times, events)
     times[cursors] = end
-    events.put(cursors, cells)
+    events.put(cursors, States.of(cells))
     rows = map(slice, firsts.tolist(), ends.tolist())
-    promoter, mrna, protein = events
-    return [Trajectories(times[row], promoter[row], mrna[row], protein[row]) for row in rows]
+    return [Trajectories._of(times[row], [values[row] for values in events]) for row in rows]
 
 
 def _check_events(events: float) -> None:

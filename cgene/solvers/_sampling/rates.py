@@ -28,7 +28,8 @@ class _Rate:
         return rates._population.rates(self.table)[self.index]
 
     def __set__(self, rates: "CellRates", values: ArrayLike) -> None:
-        assign(self.name, self.__get__(rates), checks.amounts(self.name, values))
+        check = checks.times if self.name == "maturation" else checks.amounts  # it may be infinite
+        assign(self.name, self.__get__(rates), check(self.name, values))
 
 
 class CellRates:
@@ -41,6 +42,8 @@ class CellRates:
     mrna_decay = _Rate("mrna_decay")
     translation = _Rate("translation")
     protein_decay = _Rate("protein_decay")
+    maturation = _Rate("maturation")
+    precursor_decay = _Rate("precursor_decay")
     k_on = _Rate("switching", 0, 1)
     k_off = _Rate("switching", 1, 0)
     k_syn = _Rate("transcription", 1)

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cgene._core import checks, runner
-from cgene._core.checks import Floats, Integers
+from cgene._core.checks import Floats
 from cgene._core.errors import LimitError
 from cgene.solvers._sampling.native import Population
 from cgene.solvers._sampling.simulation import Simulation, check_work
@@ -23,22 +23,34 @@ _EVENTS_PER_RECORD = 10  # what writing down one cell at one time costs
 _EVENTS_PER_BLOCK = 10**6, 10**7  # enough to pay for a task, and few enough to share out evenly
 _RECORDS_PER_BLOCK = 2**18  # 5 MB of states
 _CELLS_PER_BLOCK = 2**14  # 1 MB of cells and streams
+_QUEUED_PER_BLOCK = 2**20  # 8 MB of nascent transcripts
 _LANES = 16  # cells that the kernel moves at once
+_KINDS = {
+    "promoter": np.int32,
+    "mrna": np.int64,
+    "protein": np.float64,
+    "nascent": np.int64,
+    "precursor": np.int64,
+}
 
 
-class States(NamedTuple):
-    promoter: NDArray[np.int32]
-    mrna: Integers
-    protein: Floats
+class States(list[NDArray[Any]]):
+    """An array for each of the first three `_KINDS`, or for all five if the cells are staged."""
 
     @classmethod
-    def empty(cls, *shape: int) -> "States":
-        return cls(np.empty(shape, np.int32), np.empty(shape, np.int64), np.empty(shape))
+    def empty(cls, staged: bool, *shape: int) -> "States":
+        # Cells without stages leave the zeros.
+        make = np.zeros if staged else np.empty
+        return cls(make(shape, kind) for kind in list(_KINDS.values())[: 5 if staged else 3])
 
-    def put(self, where: Any, source: "States | Population") -> None:
-        self.promoter[where] = source.promoter
-        self.mrna[where] = source.mrna
-        self.protein[where] = source.protein
+    @classmethod
+    def of(cls, cells: Population) -> "States":
+        return cls(getattr(cells, name) for name in list(_KINDS)[: 5 if cells.staged else 3])
+
+    def put(self, where: Any, source: "States") -> None:
+        self += [np.zeros(self[0].shape, np.int64) for _ in source[len(self) :]]
+        for target, values in zip(self, source, strict=False):
+            target[where] = values
 
 
 class Recorder:
@@ -65,6 +77,8 @@ class Recorder:
         work += self.steady.work(0.0) if self.steady else 0
         check_work(self.cells, work)
         self.block = _block_size(self.cells, len(self.times), work)
+        if room := simulation.queue_room():
+            self.block = min(self.block, math.ceil(_QUEUED_PER_BLOCK / room))
 
     def each_block(
         self, task: Callable[[int], Result], threads: int | None, executor: Executor | None
@@ -76,21 +90,24 @@ class Recorder:
     def record(self, first: int) -> States:
         """The block of cells from `first` on, as cells x times."""
         count = min(self.block, self.cells - first)
-        seen = States.empty(count, len(self.finite) + bool(self.steady))
-        if len(self.finite):
-            self._watch(self.simulation.populate(first, count), seen)
-        if self.steady:
-            seen.put(np.s_[:, -1], self.steady.populate(first, count))
+        moving = self.simulation.populate(first, count)[0] if len(self.finite) else None
+        steady = self.steady.populate(first, count)[0] if self.steady else None
+        staged = moving is not None and moving.staged
+        seen = States.empty(staged, count, len(self.finite) + bool(self.steady))
+        if moving is not None:
+            self._watch(moving, seen)
+        if steady is not None:
+            seen.put(np.s_[:, -1], States.of(steady))
         if self.columns is None:
             return seen
-        return States._make(values.take(self.columns, axis=1) for values in seen)
+        return States(values.take(self.columns, axis=1) for values in seen)
 
     def _watch(self, cells: Population, seen: States) -> None:
         at_start = int(self.finite[0] == 0)
         if at_start:
-            seen.put(np.s_[:, 0], cells)
+            seen.put(np.s_[:, 0], States.of(cells))
         if end := float(self.finite[-1]):
-            cells.watch(end, self.finite[at_start:], tuple(seen), at_start)
+            cells.watch(end, self.finite[at_start:], seen, at_start)
 
 
 def _as_times(times: ArrayLike) -> Floats:

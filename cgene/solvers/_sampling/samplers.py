@@ -12,7 +12,8 @@ class Gillespie(Sampler):
     """Exact simulation of every switch, birth and decay; the default for `simulate`.
 
     This is the direct method. Between events the protein follows dm/dt = -A m + B n exactly. A
-    cell's path does not depend on the times at which it is recorded.
+    cell's path does not depend on the times at which it is recorded, but for discrete protein,
+    which is drawn at each of them in one step.
 
     Examples
     --------
@@ -38,7 +39,8 @@ class Conditional(Sampler):
     Only the promoter's switches are sampled. Given them, the mRNA after a time t is a binomial
     number of survivors plus a Poisson number with mean ``integral of k(s) exp(-rho (t - s)) ds``.
     Protein depends on the birth and decay of every molecule, so while `translation` is not zero
-    this samples every event, at the cost of `Gillespie`.
+    this samples every event, at the cost of `Gillespie`. With a delay, the transcripts that are
+    nascent at an output time are drawn one by one.
 
     Examples
     --------

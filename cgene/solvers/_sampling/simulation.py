@@ -1,16 +1,18 @@
 """The sampler and seed of a simulation, and its limits."""
 
+import functools
 import math
 import os
 import secrets
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from cgene._core.errors import LimitError
 from cgene._models import Experiment, describe, in_steps
-from cgene._models.schedule import Model
+from cgene._models.mixture import AnyModel
+from cgene._models.pairing import Pair, draw_pairs, is_mixed
 from cgene._models.starts import Start, SteadyState
 from cgene.solvers._base import Sampler, choose
 from cgene.solvers._sampling import native as sampling
@@ -20,44 +22,86 @@ from cgene.solvers._sampling.samplers import Gillespie
 Seed: TypeAlias = "int | np.random.SeedSequence | np.random.Generator | None"
 _DEFAULT: Sampler = Gillespie()
 STEP_TOLERANCE = 1e-5  # for a Varying: the sampling error of a mean over 1e10 cells
+_FIRST_CELLS = 8  # of a mixture, from which the work is estimated
+
+
+class Draws(NamedTuple):
+    """How the cells of a mixture get their components."""
+
+    model: AnyModel
+    start: Start | None
+    seed: int
+
+    def of(self, first: int, count: int) -> tuple[list[Pair], NDArray[np.uint32]]:
+        uniforms = functools.partial(sampling.mixture_uniforms, self.seed, first, count)
+        return draw_pairs(self.model, self.start, functools.cache(uniforms), count)
 
 
 class Simulation(NamedTuple):
     """Everything that decides the cells' paths."""
 
-    experiment: Experiment
+    experiments: list[Experiment]  # one, or those of a mixture's first cells
     solver: Sampler
     seed: int
+    times: ArrayLike | None  # None for the steady state
+    draws: Draws | None
 
     @classmethod
     def checked(
         cls,
-        model: Model,
+        model: AnyModel,
         initial: Start | None,
         solver: Sampler | None,
         seed: Seed,
         times: ArrayLike,
     ) -> "Simulation":
         sampler = choose(solver, Sampler, _DEFAULT)
-        experiment = in_steps(describe(model, initial, times), times, STEP_TOLERANCE)
-        experiment.admit(sampler._name, 0, 0)
-        return cls(experiment, sampler, _as_word(seed))
+        if not is_mixed(model, initial):
+            experiment = _described((model, initial), sampler, times)
+            return cls([experiment], sampler, _as_word(seed), times, None)
+        draws = Draws(model, initial, _as_word(seed))
+        first = [_described(pair, sampler, times) for pair in draws.of(0, _FIRST_CELLS)[0]]
+        return cls(first, sampler, draws.seed, times, draws)
 
     def at_steady_state(self) -> "Simulation":
         """The cells after infinite time, which do not depend on their earlier states."""
-        self.experiment.admit(self.solver._name, math.inf, math.inf)
-        gene = self.experiment.schedule.genes[-1]
-        return Simulation(
-            describe(gene, SteadyState(gene)), self.solver, _as_word(self.seed + 2**64)
-        )
+        experiments = [_settled(x, self.solver) for x in self.experiments]
+        return Simulation(experiments, self.solver, _as_word(self.seed + 2**64), None, self.draws)
 
-    def populate(self, first: int, count: int, capacity: int = 0) -> Population:
-        """The cells numbered from `first`, at time 0."""
+    def populate(self, first: int, count: int, capacity: int = 0) -> tuple[Population, list[Any]]:
+        """The cells numbered from `first` at time 0, and the models of a mixture's components."""
+        experiments, chosen = self.experiments[:1], None
+        pairs: list[Pair] = []
+        if self.draws and count:
+            pairs, chosen = self.draws.of(first, count)
+            times = math.inf if self.times is None else self.times
+            experiments = [_described(pair, self.solver, times) for pair in pairs]
+            if self.times is None:
+                experiments = [_settled(x, self.solver) for x in experiments]
         sampler, step = self.solver._native()
-        return Population.create(self.experiment, sampler, step, self.seed, first, count, capacity)
+        cells = Population.create(
+            experiments, chosen, sampler, step, self.seed, first, count, capacity
+        )
+        return cells, [model for model, _ in pairs]
 
-    def work(self, end: float) -> float:
-        return sampling.cell_work(self.experiment, *self.solver._native(), end)
+    def work(self, end: float, traced: bool = False) -> float:
+        sampler, step = self.solver._native()
+        return max(sampling.cell_work(x, sampler, step, end, traced) for x in self.experiments)
+
+    def queue_room(self) -> float:
+        return max(map(sampling.queue_room, self.experiments))
+
+
+def _described(pair: Pair, solver: Sampler, times: ArrayLike) -> Experiment:
+    experiment = in_steps(describe(*pair, times), times, STEP_TOLERANCE)
+    experiment.admit(solver._name, 0, 0)
+    return experiment
+
+
+def _settled(experiment: Experiment, solver: Sampler) -> Experiment:
+    experiment.admit(solver._name, math.inf, math.inf)
+    gene = experiment.schedule.genes[-1]
+    return describe(gene, SteadyState(gene))
 
 
 def check_work(cells: int, work: float) -> None:

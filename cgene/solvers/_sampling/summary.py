@@ -17,8 +17,8 @@ MAX_BINS = 10**7  # of one histogram, over all the times
 
 class BlockTotals(NamedTuple):
     cells: int
-    means: Floats  # of mRNA and protein, by time
-    products: Floats  # sums over cells of the deviations' products: mRNA, protein and mixed
+    means: Floats  # of mRNA, protein, nascent transcripts and precursors, by time
+    products: Floats  # sums over cells of the deviations' products: each of those squared, and n m
     promoter: Integers  # these three are histograms, by time
     mrna: Integers
     protein: Integers
@@ -26,7 +26,9 @@ class BlockTotals(NamedTuple):
     def merge(self, other: "BlockTotals") -> "BlockTotals":
         """Chan, Golub and LeVeque's update, in which no variance is a difference."""
         cells, shift = self.cells + other.cells, other.means - self.means
-        between = shift[[0, 1, 0]] * shift[[0, 1, 1]] * (self.cells * other.cells / cells)
+        between = (
+            shift[[0, 1, 2, 3, 0]] * shift[[0, 1, 2, 3, 1]] * (self.cells * other.cells / cells)
+        )
         narrow, wide = sorted([self.mrna, other.mrna], key=lambda counts: counts.shape[1])
         wide[:, : narrow.shape[1]] += narrow
         return BlockTotals(
@@ -49,7 +51,9 @@ class Summary:
 
     def run(self, threads: int | None, executor: Executor | None) -> Ensemble:
         times = self.recorder.times
-        _check_bins("the promoter", len(times), self.recorder.simulation.experiment.schedule.states)
+        _check_bins(
+            "the promoter", len(times), self.recorder.simulation.experiments[0].schedule.states
+        )
         for name, edges in (("mrna", self.mrna_edges), ("protein", self.protein_edges)):
             _check_bins(name, len(times), 0 if edges is None else len(edges) - 1)
         tallies = self.recorder.each_block(self.tally, threads, executor)
@@ -65,7 +69,11 @@ class Summary:
             mrna_var=total.products[0] / total.cells,
             protein_mean=total.means[1],
             protein_var=total.products[1] / total.cells,
-            covariance=total.products[2] / total.cells,
+            covariance=total.products[4] / total.cells,
+            nascent_mean=total.means[2],
+            nascent_var=total.products[2] / total.cells,
+            precursor_mean=total.means[3],
+            precursor_var=total.products[3] / total.cells,
             mrna_edges=every_count if self.mrna_edges is None else self.mrna_edges,
             mrna_histogram=total.mrna,
             protein_edges=self.protein_edges,
@@ -73,10 +81,13 @@ class Summary:
         )
 
     def tally(self, first: int) -> BlockTotals:
-        promoter, mrna, protein = self.recorder.record(first)
-        values = np.array([mrna.T, protein.T])
-        means = values.mean(axis=2)
-        n, m = values - means[..., None]
+        promoter, mrna, protein, *stages = self.recorder.record(first)
+        values = np.array([x.T for x in (mrna, protein, *stages)])
+        means, products = np.zeros((4, mrna.shape[1])), np.zeros((5, mrna.shape[1]))
+        means[: len(values)] = values.mean(axis=2)
+        values -= means[: len(values), :, None]
+        products[: len(values)] = [(x * x).sum(axis=1) for x in values]
+        products[4] = (values[0] * values[1]).sum(axis=1)
         if self.mrna_edges is None:
             counts = int(mrna.max(initial=0)) + 1
             _check_bins("mrna", mrna.shape[1], counts)
@@ -86,8 +97,8 @@ class Summary:
         return BlockTotals(
             len(mrna),
             means,
-            np.array([(a * b).sum(axis=1) for a, b in ((n, n), (m, m), (n, m))]),
-            _count(promoter, self.recorder.simulation.experiment.schedule.states),
+            products,
+            _count(promoter, self.recorder.simulation.experiments[0].schedule.states),
             mrna_histogram,
             _histogram(protein, self.protein_edges),
         )

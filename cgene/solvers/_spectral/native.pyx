@@ -28,6 +28,7 @@ cdef extern from "varying/protein.h" nogil:
         double *shift
         double *atoms_up_to
         double power, error, mean, variance
+        bint discrete
 
     cgene_status cgene_protein_laws(
         const cgene_experiment *, double, size_t, const double *, cgene_law *, cgene_monitor *)
@@ -46,7 +47,7 @@ cdef tuple read(const cgene_law *law):
     segments = copy_of(law.segment, (law.segments, sizeof(cgene_segment) // sizeof(double)))
     shifts = copy_of(law.shift, (law.shifts, 2))
     atoms = copy_of(law.atoms.atom, (law.atoms.count, 2))
-    return law.error, (segments, law.power, shifts, atoms, law.mean, law.variance)
+    return law.error, (segments, law.power, shifts, atoms, law.mean, law.variance, law.discrete)
 
 
 def solve(Experiment experiment, double tolerance, list times, size_t threads):
@@ -74,7 +75,7 @@ ctypedef double (*law_function)(const cgene_law *, double) noexcept nogil
 
 cdef cgene_law view_of(table, atoms_up_to) except *:
     cdef cgene_law law
-    segments, law.power, shifts, atoms, law.mean, law.variance = table
+    segments, law.power, shifts, atoms, law.mean, law.variance, law.discrete = table
     law.segments, law.segment = len(segments), <cgene_segment *>data_of(segments)
     law.shifts, law.shift = len(shifts), data_of(shifts)
     law.atoms.count, law.atoms.atom = len(atoms), <cgene_atom *>data_of(atoms)

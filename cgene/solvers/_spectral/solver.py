@@ -3,6 +3,7 @@
 import bisect
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from cgene._core import checks
 from cgene._core.errors import LimitError, warn_inaccurate
@@ -11,7 +12,7 @@ from cgene._models import Experiment
 from cgene._results.protein import ProteinDistribution
 from cgene.solvers._base import ProteinSolver
 from cgene.solvers._spectral import native
-from cgene.solvers._spectral.distribution import Law, TabulatedProtein
+from cgene.solvers._spectral.distribution import Law, TabulatedMolecules, TabulatedProtein
 
 MAX_TIMES = 100_000  # a few gigabytes of results
 _TIMES_TOGETHER = 25  # fixed, so that the number of threads changes no result
@@ -27,7 +28,8 @@ class Spectral(ProteinSolver):
     Parameters
     ----------
     tol : float
-        The largest error wanted in any `cdf` value. A result that misses it warns.
+        The largest error wanted in any `cdf` value. A result that misses it warns. For discrete
+        protein it aims at a thousandth of this.
 
     Examples
     --------
@@ -71,13 +73,16 @@ class Spectral(ProteinSolver):
             _, worst = max(solved, key=lambda batch: max(error for error, _ in batch[0]))
             more = f" It is missed at {misses - 1} other times too." if misses > 1 else ""
             warn_inaccurate(worst + more)
-        return [
-            TabulatedProtein(t, error, Law(*law))
-            for t, (error, law) in zip(times, results, strict=True)
-        ]
+        kind = (
+            TabulatedMolecules
+            if experiment.schedule.genes[0].discrete_protein
+            else TabulatedProtein
+        )
+        return [kind(t, error, Law(*law)) for t, (error, law) in zip(times, results, strict=True)]
 
-    def _refuse_atoms(self, protein: object) -> None:
-        if isinstance(protein, ProteinDistribution) and protein.atoms[:, 1].sum() > self.tol / 50:
+    def _refuse_atoms(self, protein: Any) -> None:
+        levels = isinstance(protein, ProteinDistribution) and not hasattr(protein, "pmf")
+        if levels and protein.atoms[:, 1].sum() > self.tol / 50:
             raise ValueError(
                 "Spectral() cannot start from a protein distribution that has atoms; describe the "
                 "whole experiment with a Schedule, which also keeps the correlation with mRNA"

@@ -1,3 +1,5 @@
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -21,14 +23,26 @@ def log_pmf(
 def transitions(experiment: Experiment, dt: float, counts: int) -> Floats: ...
 
 FULL_BUDGET: float
+LEAST_JOINT: float
+
+def pair_table(
+    experiment: Experiment,
+    t: float,
+    species: Sequence[int],
+    capture: Sequence[float],
+    shape: Sequence[int],
+) -> tuple[Floats, float]:
+    """The joint probabilities of two species, and their largest relative error."""
 
 def log_probabilities(
     experiment: Experiment,
     t: float,
-    capture: float,
-    counts: Integers,
+    columns: Sequence[tuple[int, float, Integers]],
     states: NDArray[np.int32] | None,
     budget: float,
     start_logs: tuple[float, Floats] | None,
 ) -> tuple[Floats, float]:
-    """The logs, and the estimated nanoseconds that they took. Past `budget` it is a LimitError."""
+    """The logs, and the estimated nanoseconds that they took. Past `budget` it is a LimitError.
+
+    There are one or two `columns`, each a species, its capture and its counts.
+    """

@@ -48,18 +48,28 @@ cdef extern from "mrna/outcomes.h" nogil:
         cgene_count_law mrna
     ctypedef struct inside "cgene_experiment":
         cgene_start start
+        unsigned species
     ctypedef struct cgene_outcomes:
         double capture
         size_t size
         const int64_t *counts
         const int32_t *states
+        double row_capture
+        const int64_t *rows
 
     cgene_status cgene_log_probabilities(
-        const cgene_experiment *, double t, const cgene_outcomes *, double *budget, double *logs,
-        cgene_monitor *)
+        const cgene_experiment *, double t, unsigned row_species, const cgene_outcomes *,
+        double *budget, double *logs, cgene_monitor *)
 
 
-FULL_BUDGET = MAX_NANOSECONDS
+cdef extern from "mrna/joint.h" nogil:
+    const double LEAST_IN_TABLE
+    cgene_status cgene_joint_table(
+        const cgene_experiment *, double t, const unsigned *species, const double *capture,
+        const size_t *counts, double *table, double *error, cgene_monitor *)
+
+
+FULL_BUDGET, LEAST_JOINT = MAX_NANOSECONDS, LEAST_IN_TABLE
 cdef cgene_mrna_problem NO_PROBLEM  # all zero
 
 
@@ -100,11 +110,18 @@ cdef inside view_of(Experiment experiment, tuple start_logs) except *:
 
 
 def log_probabilities(
-    Experiment experiment, double t, double capture, const int64_t[::1] counts,
-    const int32_t[::1] states, double budget, tuple start_logs,
+    Experiment experiment, double t, columns, const int32_t[::1] states, double budget,
+    tuple start_logs,
 ):
     cdef inside view = view_of(experiment, start_logs)
-    cdef cgene_outcomes seen = cgene_outcomes(capture, len(counts), &counts[0], NULL)
+    cdef const int64_t[::1] counts, rows
+    cdef cgene_outcomes seen = cgene_outcomes(1, 0, NULL, NULL, 1, NULL)
+    cdef unsigned row_species = 0
+    view.species, seen.capture, counts = columns[len(columns) - 1]
+    seen.size, seen.counts = len(counts), &counts[0]
+    if len(columns) > 1:
+        row_species, seen.row_capture, rows = columns[0]
+        seen.rows = &rows[0]
     if states is not None:
         seen.states = &states[0]
     result = np.empty(len(counts))
@@ -113,9 +130,25 @@ def log_probabilities(
     cdef cgene_monitor monitor = new_monitor()
     cdef cgene_status status
     with nogil:
-        status = cgene_log_probabilities(<cgene_experiment *>&view, t, &seen, &left, logs, &monitor)
+        status = cgene_log_probabilities(
+            <cgene_experiment *>&view, t, row_species, &seen, &left, logs, &monitor)
     check_and_warn(status, &monitor)
     return result, budget - left
+
+
+def pair_table(Experiment experiment, double t, species, capture, shape):
+    cdef unsigned[2] stages = species
+    cdef double[2] shares = capture
+    cdef size_t[2] counts = shape
+    result = np.empty(shape)
+    cdef double *table = data_of(result)
+    cdef double error = 0
+    cdef cgene_monitor monitor = new_monitor()
+    cdef cgene_status status
+    with nogil:
+        status = cgene_joint_table(experiment.c, t, stages, shares, counts, table, &error, &monitor)
+    check_and_warn(status, &monitor)
+    return result, error
 
 
 def log_pmf(Experiment experiment, double t, size_t counts, tuple start_logs):

@@ -40,7 +40,7 @@ class Uniformization(MrnaSolver):
         tables = run_one(
             lambda: [x for group in groups for x in mrna.joint_tables(experiment, group)], "mRNA"
         )
-        given = experiment.schedule, experiment.start, experiment.trends
+        given = experiment.schedule, experiment.start, experiment.trends, experiment.species
         return [
             MrnaDistribution(t, joint, beyond + rounding, Tails(t, beyond, *given))
             for t, (joint, beyond, rounding) in zip(times, tables, strict=True)

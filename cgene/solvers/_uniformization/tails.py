@@ -13,7 +13,8 @@ from cgene._models import Experiment, in_steps
 from cgene._models.genes import Gene
 from cgene._models.marshaller import steady_occupancy
 from cgene._models.schedule import Schedule
-from cgene._models.starts import MAX_TABLE, Start, SteadyState, support_of
+from cgene._models.species import MRNA
+from cgene._models.starts import MAX_TABLE, Initial, Start, SteadyState, support_of
 from cgene._results.mrna import LogTable, TailSource
 from cgene.solvers._moments import native as moments
 from cgene.solvers._uniformization import native as mrna
@@ -31,10 +32,11 @@ class Tails(TailSource, kind="tails"):
     schedule: Schedule
     start: Start
     trends: "Sequence[Trend]" = ()
+    species: int = MRNA
 
     @property
     def _experiment(self) -> Experiment:
-        return Experiment(self.schedule, self.start, self.trends)
+        return Experiment(self.schedule, self.start, self.trends, self.species)
 
     def log_table(self, counts: int) -> LogTable:
         return run_one(lambda: self._log_table(counts), "mRNA tail")
@@ -52,10 +54,25 @@ class Tails(TailSource, kind="tails"):
     def _top_of_start(self) -> float:
         if isinstance(self.start, SteadyState):
             return math.inf if _transcribes(self.start.gene) else 0
+        if (law := tabulated_law(self.start, self.t)) is not None:
+            return support_of("mrna", law)[1]
         first, pmf, poisson = self.start._counts
         return math.inf if poisson else first + len(pmf) - 1
 
+    def _largest_with_stages(self) -> float:
+        """If one new transcript can be counted, then any number can."""
+        steady = isinstance(self.start, SteadyState)
+        start = self.start if isinstance(self.start, SteadyState) else Initial(self.start.promoter)
+        empty = Experiment(self.schedule, start, self.trends, self.species)
+        if mrna.log_pmf(empty, self.t, 2, None)[0][1] > -math.inf:
+            return math.inf
+        survive = self.species & MRNA and not steady and self.t < math.inf
+        return self._top_of_start() if survive else 0
+
     def largest_count(self) -> float:
+        genes = *self.schedule.genes, getattr(self.start, "gene", self.schedule.genes[0])
+        if self.species != MRNA or any(x.delay or x.maturation < math.inf for x in genes):
+            return self._largest_with_stages()
         if self.t == math.inf:
             return math.inf if _transcribes(self.schedule.genes[-1]) else 0
         if isinstance(self.start, SteadyState):
@@ -67,10 +84,11 @@ class Tails(TailSource, kind="tails"):
                 reached |= new
             if gene.transcription[reached].any():
                 return math.inf
-        law = tabulated_law(self.start, self.t)
-        return self._top_of_start() if law is None else support_of("mrna", law)[1]
+        return self._top_of_start()
 
-    def mean_and_var(self) -> tuple[float, float]:
+    def mean_and_var(self) -> tuple[float, float] | None:
+        if self.species != MRNA:
+            return None
         steps = in_steps(self._experiment, self.t, 1e-6, with_protein=False)
         row = moments.moments(steps, np.array([self.t]), False)[0][0]
         return float(row[0]), float(row[1])
