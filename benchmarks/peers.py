@@ -122,3 +122,32 @@ def bioscrape(gene: cgene.Telegraph, end: float) -> Simulator:
         return [run.py_get_result()[-1, mrna] for run in runs]
 
     return simulate
+
+
+def bioscrape_with_delay(gene: cgene.Telegraph, end: float, grid: float) -> Simulator:
+    """Its queue is a grid of times. Only the end is written down."""
+    from bioscrape.random import py_seed_random
+    from bioscrape.simulator import ArrayDelayQueue, DelaySSASimulator, ModelCSimInterface
+    from bioscrape.types import Model
+
+    delay = {"delay": gene.delay}
+    steps = [
+        (["off"], ["on"], "massaction", {"k": gene.k_on}),
+        (["on"], ["off"], "massaction", {"k": gene.k_off}),
+        (["on"], ["on"], "massaction", {"k": gene.k_syn}, "fixed", [], ["mrna"], delay),
+        (["mrna"], [], "massaction", {"k": gene.mrna_decay}),
+    ]
+    start = {"off": 1, "on": 0, "mrna": 0}
+    model = Model(species=list(start), reactions=steps, initial_condition_dict=start)
+    interface, simulator = ModelCSimInterface(model), DelaySSASimulator()
+    times, mrna = np.array([0.0, end]), model.get_species_index("mrna")
+
+    def run() -> float:
+        queue = ArrayDelayQueue.setup_queue(len(steps), round(gene.delay / grid) + 2, grid)
+        return simulator.py_delay_simulate(interface, queue, times).py_get_result()[-1, mrna]
+
+    def simulate(cells: int) -> list[float]:
+        py_seed_random(1)
+        return [run() for _ in range(cells)]
+
+    return simulate
