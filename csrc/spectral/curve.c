@@ -68,7 +68,8 @@ static void set_rise(cgene_segment *segment, const cgene_knot *left, double tota
     segment->rise[4] = total;
 }
 
-/* The values become their running maximum. The true CDF rises, so that adds no error. */
+/* The values become their running maximum. The true CDF rises, so that moves no value further from
+ * it than those before it are. */
 size_t cgene_curve_finish(const cgene_curve *curve, double low, double mass,
                           cgene_segment *segments, double *error)
 {

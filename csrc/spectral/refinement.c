@@ -82,8 +82,14 @@ static bool may_have_pole(const cgene_inversion *s, double omega)
 void cgene_refinement_abandon(cgene_inversion *s, size_t first)
 {
     cgene_abandoned *abandoned = &s->abandoned;
+    cgene_knot *knot = s->curve.knot + s->curve.count - 1;
     for (; s->windows.count > first; abandoned->windows++) {
         cgene_window window = s->windows.window[--s->windows.count];
+        /* The curve overshoots at an unresolved jump, and that must not outlast the window. */
+        while (knot > s->curve.knot && knot[-1].level >= window.high) knot--;
+        for (double after = knot->value; knot > s->curve.knot && knot[-1].level > window.low;
+             knot--)
+            knot[-1].value = fmin(knot[-1].value, after);
         abandoned->first_level = fmax(window.low, 0);
         abandoned->last_level = fmax(abandoned->last_level, window.high);
         abandoned->total_width += fmax(window.high, 0) - abandoned->first_level;

@@ -7,6 +7,7 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 import scipy.stats
+from scipy.integrate import solve_ivp
 from support import for_each, reference
 
 import cgene
@@ -108,3 +109,25 @@ def test_a_start_must_be_whole_molecules(call, protein):
 def test_discrete_protein_is_true_or_false():
     with pytest.raises(TypeError, match="True or False"):
         whole(discrete_protein="no")
+
+
+@pytest.mark.slow
+def test_point_masses_that_are_not_listed_leave_the_rest_of_the_law_right():
+    """Translation begins in cells at rest, which have precursors. The generating function is an
+    integral over the age s, of u for an mRNA, w for a precursor and v for the promoter."""
+    z = np.exp(2j * np.pi * np.arange(64) / 64) - 1
+
+    def slopes(s, y, translation):
+        u, w, off, on = y.reshape(4, -1)
+        made = translation * z * math.exp(-s) * u
+        return np.r_[1 - u + made, 3 * (u - w), on - off, off - on + 6 * (w - 1) * on]
+
+    y = np.ones(4 * len(z), complex)
+    for span, translation in ((0, 0.2), 2), ((0.2, 60), 0):
+        y = solve_ivp(slopes, span, y, "DOP853", args=[translation], rtol=1e-12, atol=1e-14).y[
+            :, -1
+        ]
+    exact = np.fft.fft(y.reshape(4, -1)[2]).real / len(z)
+    rest, gene = (whole(translation=x, protein_decay=1, maturation=3) for x in (0, 2))
+    law = cgene.protein_distribution(gene, 0.2, cgene.SteadyState(rest))
+    assert abs(law.pmf(np.arange(len(z))) - exact).max() < 1e-9
