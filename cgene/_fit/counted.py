@@ -60,11 +60,14 @@ class CountedMrna:
             self._fill(logs, seen, captures, float(ratios[which[0]]), which, _MAX_HALVINGS)
         return logs
 
-    def cdf(self, values: Floats) -> Floats:
-        """Of the mRNA over all the cells, for pictures and test statistics."""
+    def cdf(self, values: Floats, precursors: bool = False) -> Floats:
+        """Of one count over all the cells, for pictures and test statistics."""
         counts = np.arange(int(max(values, default=0)) + 1)
-        captures, shares = capture_strata(self.capture)
-        pmf = shares @ [np.exp(self._logs([(MRNA, x, counts)], None)) for x in captures]
+        species, capture = (
+            (IMMATURE, self.precursor_capture) if precursors else (MRNA, self.capture)
+        )
+        captures, shares = capture_strata(capture)
+        pmf = shares @ [np.exp(self._logs([(species, x, counts)], None)) for x in captures]
         return np.append(0, np.cumsum(pmf))[np.floor(np.maximum(values, -1)).astype(int) + 1]
 
     def table(self, seen: Sequence[int]) -> Floats:

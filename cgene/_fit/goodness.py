@@ -20,8 +20,9 @@ def g_test(snapshots: list[Snapshot], laws: list[Any], fitted: int) -> TestResul
         if (cells := snapshot._pairs()) is not None:
             seen, shares = _bins_of_pairs(cells, law)
         else:
-            edges, seen = _bins(snapshot._tally, _bin_size(snapshot._tally.cells.sum()))
-            shares = np.diff([0, *law.cdf(edges), 1])
+            _, tally, options = snapshot._one_kind()
+            edges, seen = _bins(tally, _bin_size(tally.cells.sum()))
+            shares = np.diff([0, *law.cdf(edges, **options), 1])
         expected = np.maximum(shares, 1e-300) * seen.sum()
         statistic += 2 * (xlogy(seen, seen) - xlogy(seen, expected)).sum()
         freedom += len(seen) - 1

@@ -31,8 +31,8 @@ class MixedCounts:
     def log_terms(self, seen: Outcomes) -> Floats:
         return self._average(lambda law: law.log_terms(seen), log_average)
 
-    def cdf(self, values: Floats) -> Floats:
-        return self._average(lambda law: law.cdf(values), _plain_average)
+    def cdf(self, values: Floats, precursors: bool = False) -> Floats:
+        return self._average(lambda law: law.cdf(values, precursors), _plain_average)
 
     def table(self, seen: Sequence[int]) -> Floats:
         return self._average(lambda law: law.table(seen), _plain_average)

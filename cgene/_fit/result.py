@@ -174,15 +174,15 @@ class Fit(Stored):
         curves: list[Densities] = []
         paired: list[Shading] = []
         for data, law, *others in pairs if snapshot is None else [pairs[snapshot]]:
-            (values, cells), counts = data._tally, data.mrna is not None
+            species, (values, cells), options = data._one_kind()
             if (both := data._pairs()) is not None:
                 paired.append(Shading(data._when(), both, law.table(both.shape)))
             elif values.size:
-                edges = bin_edges(values, cells, counts)
+                edges = bin_edges(values, cells, species != "protein")
                 seen = np.histogram(values, edges, weights=cells, density=True)[0]
-                fitted = np.diff(law.cdf(edges)) / np.diff(edges)
-                band = _band(others, edges, int(cells.sum())) if others else None
-                curves.append(Densities(data._when(), counts, edges, seen, fitted, band))
+                fitted = np.diff(law.cdf(edges, **options)) / np.diff(edges)
+                band = _band(others, edges, int(cells.sum()), options) if others else None
+                curves.append(Densities(data._when(), species, edges, seen, fitted, band))
         caption = Caption(self.params, self.status)
         if ax is None and len(curves) + len(paired) > 1:
             return draw_panels([*paired, *curves], caption, **style)
@@ -190,8 +190,8 @@ class Fit(Stored):
             raise ValueError("choose a snapshot; those with two counts cannot share their axes")
         if paired:
             return draw_shading(ax, paired[0], caption if len(everything) == 1 else None, **style)
-        if len({curve.counts for curve in curves}) != 1:
-            raise ValueError("choose a snapshot that has cells; mRNA and protein share no axis")
+        if len({curve.species for curve in curves}) != 1:
+            raise ValueError("choose a snapshot that has cells; different species share no axis")
         # The caption describes the whole fit, so it is left out of a part of one.
         whole = ax is None or snapshot is None or len(everything) == 1
         return draw_fit(ax, curves, caption if whole else None, **style)
@@ -243,8 +243,8 @@ class Fit(Stored):
         return f"<Fit: {values}; log-likelihood {self.log_likelihood:.2f}; {self.status}>"
 
 
-def _band(laws: list[Any], edges: Floats, cells: int) -> Floats:
+def _band(laws: list[Any], edges: Floats, cells: int, options: dict[str, bool]) -> Floats:
     """The middle 95% of the density that a new sample of so many cells would have in each bin."""
-    shares = np.clip([np.diff(law.cdf(edges)) for law in laws], 0, 1)
+    shares = np.clip([np.diff(law.cdf(edges, **options)) for law in laws], 0, 1)
     bars = np.random.default_rng(0).binomial(cells, shares, (_SAMPLES_A_DRAW, *shares.shape))
     return np.quantile(bars, [0.025, 0.975], axis=(0, 1)) / cells / np.diff(edges)

@@ -195,6 +195,14 @@ class Snapshot(Immutable):
         np.add.at(cells, places, seen.cells[both])
         return cells
 
+    def _one_kind(self) -> tuple[str, Tally, dict[str, bool]]:
+        """What is shown or tested if no cell has two counts, and the options of its law's cdf."""
+        if self.mrna is None:
+            return "protein", self._tally, {}
+        if self.precursor is None or self._tally.values.size:
+            return "mrna", self._tally, {}
+        return "precursor", Tally.of(self.precursor), {"precursors": True}
+
     def _is_all_zero(self) -> bool:
         counted = [x for x in (self.mrna, self.precursor) if x is not None]
         return bool(counted) and not any((x > 0).any() for x in counted)

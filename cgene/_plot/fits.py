@@ -8,7 +8,7 @@ import numpy as np
 
 from cgene._core.checks import Floats
 from cgene._core.errors import require
-from cgene._plot import labelled_axes
+from cgene._plot import label_of, labelled_axes
 from cgene._plot.joint import draw_over_cells
 
 if TYPE_CHECKING:
@@ -26,11 +26,15 @@ class Densities(NamedTuple):
     """The observed and fitted densities of one snapshot."""
 
     label: str
-    counts: bool
+    species: str
     edges: Floats
     seen: Floats
     fitted: Floats
     band: Floats | None  # the low and high ends of what the posterior predicts
+
+    @property
+    def counts(self) -> bool:
+        return self.species != "protein"
 
 
 class Shading(NamedTuple):
@@ -108,7 +112,9 @@ def draw_panels(curves: list[Densities | Shading], caption: Caption, **style: An
 def _draw_curves(ax: "Axes | None", curves: list[Densities], style: dict[str, Any]) -> "Axes":
     counts, alone = curves[0].counts, len(curves) == 1
     labels = (
-        ("mRNA count", "probability") if counts else ("measured protein", "probability density")
+        (label_of(curves[0].species), "probability")
+        if counts
+        else ("measured protein", "probability density")
     )
     ax = labelled_axes(ax, *labels)
     for label, _, edges, seen, fitted, band in curves:

@@ -15,8 +15,8 @@
 #define SHARE_OF_LAG 1e-3
 #define REPORTED_TOLERANCE 1e-6
 /* The first step's length in lifetimes, the steps for each doubling of the age at first, and the
- * factor by which they are refined. These were the quickest of those tried on 400 genes of brain
- * cells. */
+ * factor by which they are refined. The first was the quickest of 0.5, 1 and 2 on 100 genes of
+ * brain cells; the others double the work in two refinements. */
 #define FIRST_AGE 2.0
 #define FIRST_DIVISION 1.0
 #define REFINEMENT 1.4

@@ -175,3 +175,14 @@ def test_each_allen_fit_is_as_likely_as_its_published_rates(step):
 def test_bad_input_is_refused_by_name(call, words):
     with pytest.raises((TypeError, ValueError), match=words):
         call()
+
+
+def test_a_fit_to_precursors_alone_is_drawn_and_tested():
+    data = Snapshot(precursor=sample(1000)[0])
+    right, wrong = (
+        cgene.fit(data, model=lambda k, x=x: Telegraph(**TRUTH | x | {"k_syn": k}), guess={"k": 9})
+        for x in ({}, {"k_on": 50})
+    )
+    assert right.goodness_of_fit().p_value > 0.01 and wrong.goodness_of_fit().p_value < 1e-9
+    assert right.plot().get_xlabel() == "precursor count"
+    plt.close("all")
