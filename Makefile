@@ -13,7 +13,7 @@ SOURCES := setup.py pyproject.toml $(wildcard csrc/*.h csrc/*/*.[ch]) $(CYTHON)
 demo: $(VENV)/with-all
 	$(VENV)/bin/cgene paper --out demo
 
-test: test-c $(VENV)/with-test
+test: test-c $(VENV)/with-test $(VENV)/with-roadrunner
 	$(VENV)/bin/python -m pytest -q -n auto --maxprocesses 8 --dist loadgroup
 
 test-c:
@@ -43,6 +43,11 @@ $(VENV)/pyvenv.cfg $(BENCH_VENV)/pyvenv.cfg:
 
 $(VENV)/with-lint: $(VENV)/pyvenv.cfg pyproject.toml
 	$(VENV)/bin/python -m pip install -q ruff cython-lint mypy build
+	@touch $@
+
+# It runs the SBML that cgene writes. It is large, so the test extra leaves it out.
+$(VENV)/with-roadrunner: $(VENV)/pyvenv.cfg
+	$(VENV)/bin/python -m pip install -q libroadrunner
 	@touch $@
 
 $(VENV)/with-%: $(VENV)/pyvenv.cfg $(SOURCES)

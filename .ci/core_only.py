@@ -21,6 +21,7 @@ assert abs(cgene.fit(cells.mrna[:, 0]).params["k_syn"] / 20 - 1) < 0.05
 needing_extras = {
     "plot": protein.plot,
     "tables": lambda: cgene.fit_genes(cells.mrna.T),
+    "sbml": lambda: cgene.to_sbml(gene),
     "posterior": cgene.fit(cells.mrna[:, 0]).posterior,
 }
 for extra, call in needing_extras.items():

@@ -31,6 +31,7 @@ cdef extern from "cgene.h" nogil:
         CGENE_MATURATION
         CGENE_PRECURSOR_DECAY
         CGENE_DISCRETE_PROTEIN
+        CGENE_DIMERIZATION
 
     ctypedef struct cgene_state:
         int32_t promoter
@@ -64,6 +65,9 @@ cdef extern from "cgene.h" nogil:
     cgene_status cgene_experiment_in_steps(
         cgene_experiment *experiment, size_t count, const double *times, double tolerance)
 
+    cgene_status cgene_experiment_regulate(
+        cgene_experiment *experiment, size_t source, size_t from_state, size_t to_state,
+        double fold, double threshold, double hill)
     cgene_status cgene_experiment_set_start(cgene_experiment *experiment, const cgene_state *start)
     cgene_status cgene_experiment_set_steady_start(cgene_experiment *experiment)
     cgene_status cgene_experiment_set_promoter_table(
@@ -173,6 +177,10 @@ cdef extern from "cgene.h" nogil:
         size_t components, cgene_experiment **experiments, const double *weights, size_t count,
         size_t capacity, uint64_t seed, cgene_sampler sampler, double step, cgene_cells **cells)
     const char *cgene_cells_refusal(const cgene_cells *cells)
+    cgene_status cgene_network_cells(
+        size_t genes, cgene_experiment **experiments, size_t count, size_t capacity, uint64_t seed,
+        cgene_cells **cells)
+    cgene_cells *cgene_cells_gene(cgene_cells *cells, size_t gene)
     void cgene_cells_free(cgene_cells *cells)
     cgene_status cgene_cells_advance(cgene_cells *cells, double dt)
     cgene_status cgene_cells_reserve(cgene_cells *cells, size_t nascent)

@@ -12,6 +12,7 @@ from cgene import solvers, special
 from cgene._core.embedding import get_include, get_library_dir
 from cgene._core.errors import AccuracyWarning, LimitError
 from cgene._files.counts import read_counts
+from cgene._files.sbml import to_sbml
 from cgene._fit.api import fit, likelihood_ratio_test
 from cgene._fit.genome import fit_genes
 from cgene._fit.information import fisher_information
@@ -27,6 +28,8 @@ from cgene._functions.protein import protein_distribution
 from cgene._functions.simulate import simulate, simulate_paths, simulate_summary
 from cgene._models.genes import Gene, Telegraph
 from cgene._models.mixture import Mixture
+from cgene._models.network import Network
+from cgene._models.regulation import Regulation
 from cgene._models.schedule import Schedule
 from cgene._models.starts import Initial, SteadyState
 from cgene._models.varying import Varying
@@ -34,6 +37,7 @@ from cgene._results.ensemble import Ensemble
 from cgene._results.joint import JointDistribution
 from cgene._results.moments import Moments
 from cgene._results.mrna import MrnaDistribution
+from cgene._results.network import NetworkTrajectories
 from cgene._results.protein import ProteinDistribution
 from cgene._results.trajectories import Trajectories
 
@@ -51,8 +55,11 @@ __all__ = [
     "Mixture",
     "Moments",
     "MrnaDistribution",
+    "Network",
+    "NetworkTrajectories",
     "Posterior",
     "ProteinDistribution",
+    "Regulation",
     "Schedule",
     "Snapshot",
     "SteadyState",
@@ -77,6 +84,7 @@ __all__ = [
     "simulate_summary",
     "solvers",
     "special",
+    "to_sbml",
     "transition_probabilities",
 ]
 

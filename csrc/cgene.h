@@ -74,7 +74,8 @@ typedef enum cgene_rate {
     CGENE_DELAY = 3,           /* the time for which a new transcript is nascent */
     CGENE_MATURATION = 4,      /* of a precursor into mRNA; INFINITY, until set, skips that stage */
     CGENE_PRECURSOR_DECAY = 5, /* the rate at which a precursor is lost */
-    CGENE_DISCRETE_PROTEIN = 6 /* 1 if protein is whole molecules, or else 0 */
+    CGENE_DISCRETE_PROTEIN = 6, /* 1 if protein is whole molecules, or else 0 */
+    CGENE_DIMERIZATION = 7      /* D: a loss D m^2, or of a pair at the rate D m (m - 1) / 2 */
 } cgene_rate;
 
 /* K x K rates: [i * K + j] is that from state i to j, and the diagonal is zero. */
@@ -107,6 +108,13 @@ CGENE_API cgene_status cgene_experiment_vary(cgene_experiment *experiment, cgene
  * and the cells do. With CGENE_INACCURATE the steps are made all the same. */
 CGENE_API cgene_status cgene_experiment_in_steps(cgene_experiment *experiment, size_t count,
                                                  const double *times, double tolerance);
+
+/* Multiplies a rate, at all times, by 1 + (fold - 1) x / (1 + x), where x = (m / threshold)^hill
+ * and m is the protein of gene number `source` in cgene_network_cells. The rate is that from state
+ * `from` to state `to`, or if they are equal the transcription of that state. */
+CGENE_API cgene_status cgene_experiment_regulate(cgene_experiment *experiment, size_t source,
+                                                 size_t from, size_t to, double fold,
+                                                 double threshold, double hill);
 
 /* The state of one cell. */
 typedef struct cgene_state {
@@ -329,6 +337,17 @@ CGENE_API cgene_status cgene_mixture_cells(size_t components, cgene_experiment *
                                            uint64_t seed, cgene_sampler sampler, double step,
                                            cgene_cells **cells);
 
+/* Cells that each hold all the `experiments` as genes, which may regulate each other. They are
+ * simulated exactly, and cannot start in a steady state. The first experiment has the reason for
+ * any refusal, and *cells is its gene. */
+CGENE_API cgene_status cgene_network_cells(size_t genes, cgene_experiment *const *experiments,
+                                           size_t count, size_t capacity, uint64_t seed,
+                                           cgene_cells **cells);
+
+/* One gene of a network's cells, or null if there is no such gene. Its state, rates and queues are
+ * its own, but to advance, divide, remove, copy, save or free any gene does so to them all. */
+CGENE_API cgene_cells *cgene_cells_gene(cgene_cells *cells, size_t gene);
+
 /* Accepts null. */
 CGENE_API void cgene_cells_free(cgene_cells *cells);
 
@@ -369,7 +388,7 @@ typedef struct cgene_rates {
  * which never move. It is refused while a change of rates is still to come. */
 CGENE_API cgene_status cgene_cells_rates(cgene_cells *cells, cgene_rates *rates);
 
-/* The same for one rate, which may also be CGENE_MATURATION or CGENE_PRECURSOR_DECAY. */
+/* The same for one rate, which may be any but CGENE_DELAY and CGENE_DISCRETE_PROTEIN. */
 CGENE_API cgene_status cgene_cells_rate(cgene_cells *cells, cgene_rate rate, double **values);
 
 /* Adds a daughter of cell `parent` as the last cell, with its promoter state, its rates and a new

@@ -26,6 +26,13 @@ def advanced(gene, t):
     return population.protein
 
 
+def regulated(gene, fold=3):
+    edges = [
+        cgene.Regulation("a", "a", x, fold=fold, threshold=2) for x in ("k_on", "transcription")
+    ]
+    return cgene.Network({"a": gene}, edges)
+
+
 def fitted(gene, t):
     counts = cgene.simulate(gene, t, cells=100, solver=solvers.Conditional(), seed=1).mrna
     return cgene.fit(counts[:, 0]).log_likelihood
@@ -42,6 +49,10 @@ CALLS = {
     "Conditional": cells(solvers.Conditional()),
     "TauLeap": cells(solvers.TauLeap()),
     "Cells": advanced,
+    "network": lambda gene, t: cgene.simulate(regulated(gene), t, cells=50, seed=1)["a"].protein,
+    "feedback": lambda gene, t: cgene.protein_distribution(
+        regulated(gene, 0.3), t, solver=solvers.Transfer(10, bins=100)
+    )["a"].cdf(LEVELS),
     "summary": lambda gene, t: cgene.simulate_summary(gene, t, cells=500, seed=1).protein_mean,
     "paths": lambda gene, t: cgene.simulate_paths(gene, t, cells=500, seed=1)[0].protein,
     "moments": lambda gene, t: cgene.moments(gene, t).protein_var,

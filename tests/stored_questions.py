@@ -35,6 +35,10 @@ def answers(thing):
         return [thing.t, thing.error, thing.mean(), *thing.cdf(LEVELS), *thing.logpmf([3, 300])]
     if isinstance(thing, cgene.JointDistribution):
         return [thing.t, thing.error, *thing.pmf(1, [0, 2]), thing.logpmf(30, 1)]
+    if isinstance(thing, cgene.Network):
+        return answers(cgene.simulate(thing, 3, cells=3, seed=1))
+    if isinstance(thing, cgene.NetworkTrajectories):
+        return [x for gene in thing.values() for x in (*gene.nascent.flat, *gene.protein.flat)]
     if isinstance(thing, cgene.Mixture):
         return [cgene.moments(thing, 1).mrna_var]
     if hasattr(thing, "pmf"):
@@ -64,5 +68,7 @@ def answers(thing):
         return [*thing.params.values(), thing.aic, mean, *thing.interval(name), *test]
     if isinstance(thing, cgene.Cells):
         thing.advance(2)
-        return [thing.time, thing.capacity, *thing.promoter, *thing.mrna, *thing.protein]
+        genes = [thing] if hasattr(thing, "mrna") else [thing["a"], thing["b"]]
+        states = [x for gene in genes for x in (*gene.promoter, *gene.mrna, *gene.protein)]
+        return [thing.time, thing.capacity, *states]
     return list(thing)

@@ -42,6 +42,16 @@ def reference(name):
     return rows
 
 
+def network_of(row):
+    """The network of a row of networks.json, with its genes named by their numbers."""
+    genes = {str(i): cgene.Telegraph(**rates) for i, rates in enumerate(row["genes"])}
+    edges = [
+        cgene.Regulation(str(source), str(target), rate, fold=fold, threshold=threshold, hill=hill)
+        for source, target, rate, fold, threshold, hill in row["regulations"]
+    ]
+    return cgene.Network(genes, edges)
+
+
 def for_each(rows):
     """Run a test once for each reference row, as its argument `row`."""
     ids = [f"{row.get('name', i)}, t={row.get('t')}" for i, row in enumerate(rows)]

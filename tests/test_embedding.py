@@ -92,6 +92,7 @@ def prefix(tmp_path_factory):
         pytest.param("$(pkg-config --cflags --libs cgene)", True, marks=needs("pkg-config")),
     ],
 )
+@pytest.mark.slow
 def test_make_install_gives_a_library_that_links(prefix, tmp_path, flags, shared):
     (tmp_path / "program.c").write_text(POISSON)
     places = {"PREFIX": str(prefix), "PKG_CONFIG_PATH": f"{prefix}/lib/pkgconfig"}

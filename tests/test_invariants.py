@@ -118,6 +118,7 @@ def test_enumeration_and_transfer_push_the_same_law_forward(drawn, rule):
 
 @pytest.mark.parametrize("sampler", SAMPLERS, ids=repr)
 @sweep(12, random_experiment)
+@pytest.mark.slow
 def test_samplers_draw_from_the_exact_laws(sampler, drawn):
     cells = cgene.simulate(*drawn, cells=CELLS, solver=sampler, seed=1)
     mrna, protein = cgene.mrna_distribution(*drawn), cgene.protein_distribution(*drawn)

@@ -18,7 +18,7 @@ UNDER_CAPS = """
 import resource, signal, sys, warnings
 import numpy as np, scipy.linalg, scipy.special, scipy.stats
 import cgene
-from every_call import CALLS
+from every_call import CALLS, regulated
 
 def gene(**rates):
     usual = dict(k_on=1, k_off=1, k_syn=8, translation=1, protein_decay=0.1)
@@ -99,6 +99,17 @@ def test_absurd_sizes_are_handled_or_refused():
             "cgene.protein_distribution(gene(), 1, solver=cgene.solvers.Transfer(10**12))",
             "cgene.fit([0, 3, 10**15]).log_likelihood",
             "gene().with_copies(10**9)",
+            "cgene.simulate(regulated(gene(), 1e12), 5, cells=1)['a'].mrna",
+            "cgene.simulate(regulated(gene(), 1e300), 5, cells=1)['a'].mrna",
+            "cgene.simulate(regulated(gene(translation=1e14, discrete_protein=True)), 5)['a'].mrna",
+            "cgene.Cells(regulated(gene()), cells=10**11)['a'].mrna",
+            "cgene.protein_distribution(regulated(gene(), 1e12), 5, "
+            "solver=cgene.solvers.Transfer(9))",
+            "regulated(gene(), 1e300).mean_field(1e300)['a'].at(1).k_on",
+            "CALLS['Gillespie'](gene(dimerization=1e300), 5)",
+            "CALLS['TauLeap'](gene(dimerization=1e100), 5)",
+            "CALLS['Transfer'](gene(dimerization=1e308), 5)",
+            "CALLS['Gillespie'](gene(dimerization=1, translation=1e14, discrete_protein=True), 5)",
             "cgene.joint_distribution(gene(maturation=2)).logpmf(10**15, 3)",
             "cgene.joint_distribution(gene(maturation=2)).logpmf(10**5, 10**5)",
             "cgene.fit([0, 3, 10**5], precursor=[1, 0, 10**5]).log_likelihood",

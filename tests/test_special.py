@@ -86,6 +86,7 @@ def test_known_values(a, b, z, expected):
 
 @pytest.mark.parametrize("draw", [model_arguments, other_arguments])
 @pytest.mark.parametrize("goal", [5e-11, 1e-15])
+@pytest.mark.slow
 def test_the_estimate_covers_the_true_error_and_meets_its_goal(draw, goal):
     rng = np.random.default_rng(1)
     for _ in range(300):

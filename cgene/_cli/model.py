@@ -17,6 +17,7 @@ _RATES = {
     "delay": "the time for which a new transcript is nascent (default 0)",
     "maturation": "the rate at which a precursor becomes mRNA (default inf: at once)",
     "precursor_decay": "the rate at which a precursor is lost (default 0)",
+    "dimerization": "D in a further loss D m^2 of protein (default 0)",
 }
 _START = {
     "promoter": "the promoter's state at time 0; 0 is off (default 0)",
@@ -101,9 +102,17 @@ def read_experiment(arguments: argparse.Namespace) -> ModelFile:
         if "mixture" not in settings and not {"k_on", "k_off", "k_syn"} <= settings.keys():
             raise ValueError("give a TOML file, or the rates --k-on, --k-off and --k-syn")
         return build_experiment(settings | {"initial": start})
-    settings = read_toml(arguments.model) | settings
-    if start and isinstance(settings.setdefault("initial", {}), dict):
-        settings["initial"] |= start
+    settings, flags = read_toml(arguments.model), settings
+    genes = settings.get("genes")
+    # In a network, the flags override every gene.
+    for table in [settings, *(genes.values() if isinstance(genes, dict) else ())]:
+        if not isinstance(table, dict):
+            continue
+        table |= {key: x for key, x in flags.items() if table is settings or key in table}
+        if start and isinstance(table.get("initial"), dict):
+            table["initial"] |= start
+    if start:
+        settings.setdefault("initial", start)
     try:
         return build_experiment(settings)
     except (ValueError, TypeError) as error:

@@ -1,4 +1,4 @@
-"""Simulate single cells and write them as CSV, a row for each cell and time."""
+"""Simulate single cells and write them as CSV, a row for each cell, time and gene."""
 
 import argparse
 import math
@@ -11,6 +11,8 @@ from cgene._cli.model import add_model_arguments, input_files, read_experiment, 
 from cgene._core.errors import LimitError
 from cgene._files import output
 from cgene._functions.simulate import simulate_blocks
+from cgene._models.network import Network
+from cgene._results.network import NetworkTrajectories
 from cgene._results.trajectories import Trajectories
 from cgene.solvers._sampling.samplers import Conditional, Gillespie, TauLeap
 
@@ -40,10 +42,11 @@ def run(arguments: argparse.Namespace) -> None:
         raise ValueError("--step is only for --solver tau-leap")
     if arguments.cells < 1:
         raise ValueError(f"--cells must be at least 1, not {arguments.cells}")
-    if arguments.cells * len(times) > MAX_ROWS:
+    genes = len(model.genes) if isinstance(model, Network) else 1
+    if arguments.cells * len(times) * genes > MAX_ROWS:
         raise LimitError(
-            f"cells x times may be at most {MAX_ROWS:.0e}; in Python, simulate_summary gives "
-            "histograms and moments of more"
+            f"cells x times x genes may be at most {MAX_ROWS:.0e}; in Python, simulate_summary "
+            "gives histograms and moments of more"
         )
     output.check_outputs(tables=[arguments.out], inputs=input_files(arguments))
     solver = _SAMPLERS[arguments.solver]() if arguments.step is None else TauLeap(arguments.step)
@@ -66,13 +69,20 @@ def run(arguments: argparse.Namespace) -> None:
         tell(f"--seed {seed} repeats this run")
 
 
-def _rows(blocks: Iterable[Trajectories], names: list[str]) -> Iterator[output.Columns]:
+def _rows(
+    blocks: Iterable[Trajectories | NetworkTrajectories], names: list[str]
+) -> Iterator[output.Columns]:
     first = 0
     for block in blocks:
-        cells, times = block.mrna.shape
-        yield {
-            "cell": np.repeat(np.arange(first, first + cells), times),
-            "time": np.tile(block.times, cells),
-            **{name: getattr(block, name).ravel() for name in names},
+        genes = [block] if isinstance(block, Trajectories) else list(block.values())
+        cells, times = genes[0].mrna.shape
+        columns = {
+            "cell": np.repeat(np.arange(first, first + cells), times * len(genes)),
+            "time": np.tile(np.repeat(block.times, len(genes)), cells),
+        }
+        if isinstance(block, NetworkTrajectories):
+            columns["gene"] = np.tile(np.array(list(block), object), cells * times)
+        yield columns | {
+            x: np.stack([getattr(y, x) for y in genes], axis=-1).ravel() for x in names
         }
         first += cells

@@ -18,6 +18,7 @@ from cgene._functions.joint import joint_distribution
 from cgene._functions.moments import moments
 from cgene._functions.mrna import mrna_distribution
 from cgene._functions.protein import protein_distribution
+from cgene._models.network import Network
 from cgene._results.joint import JointDistribution
 from cgene._results.molecules import WholeMolecules
 from cgene._results.moments import STAGE_MOMENTS
@@ -56,6 +57,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> None:
     experiment = read_experiment(arguments)
+    if isinstance(experiment.model, Network) or any(x.dimerization for x in experiment.genes()):
+        raise ValueError(
+            "cgene solve cannot take a network or dimerization; use cgene simulate, or in Python "
+            "protein_distribution with Transfer(steps)"
+        )
     if checks.whole("--points", arguments.points, minimum=2) > MAX_POINTS:
         raise LimitError(f"--points may be at most {MAX_POINTS:,}")
     if arguments.out is None:

@@ -15,7 +15,9 @@ from cgene._files.source import Source
 from cgene._files.words import listed
 from cgene._models.genes import Gene, Telegraph
 from cgene._models.marshaller import RATE_NAMES
-from cgene._models.mixture import AnyModel, Mixture
+from cgene._models.mixture import Mixture
+from cgene._models.network import Network
+from cgene._models.regulation import Regulation
 from cgene._models.schedule import Schedule
 from cgene._models.starts import Initial, Start, SteadyState
 
@@ -28,8 +30,8 @@ _RATES = *_TWO_STATES, *_ANY_STATES, *RATE_NAMES
 
 
 class ModelFile(NamedTuple):
-    model: AnyModel
-    start: Start
+    model: Any  # a Network, or else AnyModel
+    start: Any  # for a Network, by name
     times: list[float] | None
 
     def genes(self) -> list[Gene]:
@@ -47,6 +49,8 @@ class ModelFile(NamedTuple):
 
 
 def _genes_in(model: Any) -> list[Gene]:
+    if isinstance(model, Network):
+        return [gene for part in model.genes.values() for gene in _genes_in(part)]
     if isinstance(model, Mixture):
         parts = model.components or [(1, model._typical())]
         return [gene for _, part in parts for gene in _genes_in(part)]
@@ -69,7 +73,11 @@ def read_toml(path: Path) -> Settings:
 
 
 def build_experiment(settings: Settings) -> ModelFile:
-    _check_keys(settings, (*_RATES, "copies", "times", "schedule", "mixture", "initial"))
+    if "genes" in settings:
+        return _network(settings)
+    if "regulation" in settings or "knockdown" in settings:
+        raise ValueError("a network needs its genes, each headed [genes.name]")
+    _check_keys(settings, (*_RATES, "copies", "times", "schedule", "mixture", "initial", "genes"))
     copies = checks.whole("copies", settings.get("copies", 1), minimum=1)
     rates = {key: value for key, value in settings.items() if key in _RATES}
     model = rest = _population(settings, rates, lambda x: _gene(x, copies))
@@ -78,6 +86,41 @@ def build_experiment(settings: Settings) -> ModelFile:
     with _within("[initial]"):
         start = _start(settings.get("initial", {}), rest)
     return ModelFile(model, start, _times(settings["times"]) if "times" in settings else None)
+
+
+def _network(settings: Settings) -> ModelFile:
+    """Each gene keeps the file's rates, copies and start, but for those that it names."""
+    inherited = *_RATES, "copies", "initial"
+    _check_keys(settings, (*inherited, "times", "genes", "regulation", "knockdown"))
+    if not isinstance(settings["genes"], dict):
+        raise ValueError("genes must be tables, each headed [genes.name]")
+    shared = {key: value for key, value in settings.items() if key in inherited}
+    genes, starts, copies = {}, {}, {}
+    for name, given in settings["genes"].items():
+        with _within(f"gene {name!r}"):
+            _check_keys(given, (*inherited, "schedule"))
+            own = shared | given
+            copies[name] = checks.whole("copies", own.pop("copies", 1), minimum=1)
+            genes[name], starts[name], _ = build_experiment(own)
+            if isinstance(genes[name], Mixture):
+                raise ValueError("in a network, a rate cannot be a distribution")
+    edges = settings.get("regulation", [])
+    if not isinstance(edges, list):
+        raise ValueError("regulation must be a list of edges, each headed [[regulation]]")
+    network = Network(genes, [_regulation(edge, number) for number, edge in enumerate(edges, 1)])
+    network = network.with_copies({name: count for name, count in copies.items() if count > 1})
+    with _within("[knockdown]"):
+        network = network.with_knockdown(settings.get("knockdown", {}))
+    return ModelFile(network, starts, _times(settings["times"]) if "times" in settings else None)
+
+
+def _regulation(edge: Any, number: int) -> Regulation:
+    with _within(f"[[regulation]] number {number}"):
+        needed = "source", "target", "fold", "threshold"
+        _check_keys(edge, (*needed, "rate", "hill"))
+        if missing := [key for key in needed if key not in edge]:
+            raise ValueError(f"it needs {listed(missing)}")
+        return Regulation(**edge)
 
 
 def _population(settings: Settings, rates: Settings, build: Callable[[Settings], Any]) -> Any:

@@ -6,33 +6,27 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cgene._core import checks, runner
-from cgene._core.checks import Floats, Integers
+from cgene._core.checks import Integers
 from cgene._core.errors import LimitError
 from cgene._core.stored import State, Stored
-from cgene._models import Experiment, describe, in_steps
-from cgene._models.genes import Gene
+from cgene._functions.gene_state import GeneState
 from cgene._models.mixture import AnyModel
-from cgene._models.schedule import Model, as_schedule
-from cgene._models.starts import MAX_INITIAL_COUNT, Initial, Start
+from cgene._models.network import Network, Starts, about_gene, naming_genes, unknown_gene
+from cgene._models.schedule import Model
 from cgene._models.varying import Varying
 from cgene.solvers._base import Sampler
 from cgene.solvers._sampling.native import MAX_CELLS, Population
-from cgene.solvers._sampling.rates import CellRates, assign
-from cgene.solvers._sampling.simulation import (
-    STEP_TOLERANCE,
-    Seed,
-    Simulation,
-    check_memory,
-    check_work,
-)
+from cgene.solvers._sampling.rates import assign
+from cgene.solvers._sampling.simulation import Seed, Simulation, check_memory
 
 _BYTES_PER_CELL = 106  # state and stream, and a copy of them to undo a step
 
 
-class Cells(Stored):
+class Cells(Stored, GeneState):
     """A population that you advance step by step, and may read and change in between.
 
     Each cell has its own random stream. A copy or a pickle continues exactly as the original does.
+    For a `Network`, ``cells[name]`` has a gene's states, `rates`, `set_gene` and `reserve`.
 
     Parameters
     ----------
@@ -52,12 +46,13 @@ class Cells(Stored):
     """
 
     __module__ = "cgene"
-    __slots__ = ("__weakref__", "_population", "_varying")
+    __slots__ = ("__weakref__", "_genes")
+    __iter__ = None  # its length is in cells, and its keys are genes
 
     def __init__(
         self,
-        model: AnyModel,
-        initial: Start | None = None,
+        model: AnyModel | Network,
+        initial: Starts = None,
         *,
         cells: int = 1,
         solver: Sampler | None = None,
@@ -73,16 +68,37 @@ class Cells(Stored):
             raise LimitError(
                 f"cells and capacity may be at most {MAX_CELLS:.0e}; use several Cells"
             )
-        check_memory(room * (_BYTES_PER_CELL + 16 * simulation.queue_room()), "use fewer cells")
-        check_work(count, simulation.work(0.0))
+        per_cell = _BYTES_PER_CELL * max(len(simulation.names), 1) + 16 * simulation.queue_room()
+        check_memory(room * per_cell, "use fewer cells")
+        simulation.check_work(count, simulation.work(0.0))
         population, models = runner.run_one(lambda: simulation.populate(0, count, room), "starting")
-        models = models or [model]
-        self._adopt(population, models if any(isinstance(x, Varying) for x in models) else [])
+        if isinstance(model, Network):
+            self._adopt(population, [], {name: _if_varying([x]) for name, x in model.genes.items()})
+        else:
+            self._adopt(population, _if_varying(models or [model]), {})
 
-    def _adopt(self, population: Population, varying: list[Model]) -> None:
-        """`varying` holds the model, or a mixture's components, if any of them is a Varying."""
+    def _adopt(
+        self, population: Population, varying: list[Model], genes: dict[str, list[Model]]
+    ) -> None:
+        """`genes` has the `varying` of each gene of a network."""
         population.keep_undo()
-        self._population, self._varying = population, varying
+        GeneState.__init__(self, population, varying)
+        parts = map(GeneState, population.genes() if genes else [], genes.values())
+        self._genes = dict(zip(genes, parts, strict=True))
+
+    @property
+    def _gene(self) -> Population:
+        if self._genes:
+            name = next(iter(self._genes))
+            raise AttributeError(f"these cells hold a Network; name a gene, as in cells[{name!r}]")
+        return self._population
+
+    def __getitem__(self, name: str) -> GeneState:
+        if not self._genes:
+            raise TypeError("only the cells of a Network have genes by name")
+        if name not in self._genes:
+            raise KeyError(f"unknown gene: {unknown_gene(name, self._genes)}")
+        return self._genes[name]
 
     def __len__(self) -> int:
         return self._population.count
@@ -97,79 +113,6 @@ class Cells(Stored):
         """The sum of the steps so far."""
         return self._population.time
 
-    @property
-    def promoter(self) -> NDArray[np.int32]:
-        """Each cell's promoter state: a view, to read, write into or assign to."""
-        return self._population.promoter
-
-    @promoter.setter
-    def promoter(self, values: ArrayLike) -> None:
-        assign("promoter", self.promoter, _wholes("promoter", values, self._population.states))
-
-    @property
-    def nascent(self) -> Integers:
-        """Each cell's nascent transcripts; a copy, since each waits for its own time in a queue."""
-        return checks.read_only(self._population.nascent)
-
-    @property
-    def precursor(self) -> Integers:
-        """Each cell's precursors: with stages, a view to read, write into or assign to."""
-        return self._population.precursor
-
-    @precursor.setter
-    def precursor(self, values: ArrayLike) -> None:
-        if not self._population.staged:
-            raise ValueError("these cells have no precursors; give the gene a maturation")
-        assign("precursor", self.precursor, _wholes("precursor", values, MAX_INITIAL_COUNT))
-
-    @property
-    def mrna(self) -> Integers:
-        """Each cell's mRNA count: a view, to read, write into or assign to."""
-        return self._population.mrna
-
-    @mrna.setter
-    def mrna(self, values: ArrayLike) -> None:
-        assign("mrna", self.mrna, _wholes("mrna", values, MAX_INITIAL_COUNT))
-
-    @property
-    def protein(self) -> Floats:
-        """Each cell's protein level: a view, to read, write into or assign to."""
-        return self._population.protein
-
-    @protein.setter
-    def protein(self, values: ArrayLike) -> None:
-        assign("protein", self.protein, checks.amounts("protein", values))
-
-    @property
-    def rates(self) -> CellRates:
-        """Each cell's own rates: views, to read, write into or assign to.
-
-        They are ``switching``, ``transcription``, ``mrna_decay``, ``translation``,
-        ``protein_decay``, ``maturation`` and ``precursor_decay``, and for two states also ``k_on``,
-        ``k_off``, ``k_syn`` and ``k_leak``. The first axis of each is the cell.
-        """
-        if self._varying:
-            raise ValueError("the Varying would overwrite rates per cell; end it with set_gene")
-        return CellRates(self._population)
-
-    def set_gene(self, gene: Gene) -> None:
-        """Give every cell the rates of `gene`, in place of its own and of any changes to come."""
-        if not isinstance(gene, Gene):
-            raise TypeError(f"gene must be a Gene, not {type(gene).__name__}")
-        if gene.states != (states := self._population.states):
-            raise ValueError(f"gene has {gene.states} promoter states, but the cells have {states}")
-        self._population.follow([describe(gene)])
-        self._varying = []
-
-    def reserve(self, nascent: int) -> None:
-        """Make room for so many nascent transcripts in each cell.
-
-        At first there is ample room for the model's own rates. If you raise them so far that a
-        cell's queue would overflow, `advance` raises a LimitError, and undoes the step.
-        """
-        room = min(checks.whole("nascent", nascent), MAX_INITIAL_COUNT)
-        self._population.reserve(room)
-
     def advance(self, dt: float) -> None:
         """Move every cell on by `dt`, after checking the states and rates that you wrote.
 
@@ -179,18 +122,16 @@ class Cells(Stored):
         dt = checks.amount("dt", dt)
         if self.time + dt == math.inf:
             raise ValueError(f"dt is too large: {dt} would make the time infinite")
-        if self._varying and self.time + dt > self.time:
-            self._population.follow([self._until(x, self.time + dt) for x in self._varying])
-        runner.run_one(lambda: self._population.advance(dt), "advancing")
-
-    def _until(self, model: Model, end: float) -> Experiment:
-        if not isinstance(model, Varying):
-            return describe(as_schedule(model)._since(self.time))
-        # The steps must suit cells in any state, whatever the host has written.
-        states = self._population.states
-        anywhere = Initial(np.full(states, 1 / states))
-        experiment = describe(model, anywhere, end, since=self.time)
-        return in_steps(experiment, end, STEP_TOLERANCE)
+        if not self._genes:
+            self._follow_until(self.time + dt)
+            runner.run_one(lambda: self._population.advance(dt), "advancing")
+            return
+        for name, gene in self._genes.items():
+            if gene._varying:
+                with about_gene(name):
+                    gene._follow_until(self.time + dt)
+        with naming_genes(self._genes):
+            runner.run_one(lambda: self._population.advance(dt), "advancing")
 
     def divide(self, which: ArrayLike, *, share: ArrayLike = 0.5) -> Integers:
         """Split cells in two, and return the indices of the daughters, who join at the end.
@@ -204,13 +145,13 @@ class Cells(Stored):
         assign("share", shares, checks.amounts("share", share))
         if (shares > 1).any():
             raise ValueError(f"share must be at most 1, not {shares.max()}")
-        _wholes("mrna", self.mrna[parents], MAX_INITIAL_COUNT)
         if before + len(parents) > self.capacity:
             raise LimitError(
                 f"{before + len(parents)} cells would pass the capacity of {self.capacity}; "
                 "remove some, or make the Cells with a larger capacity"
             )
-        self._population.divide(parents, shares)
+        with naming_genes(self._genes):
+            self._population.divide(parents, shares)
         return np.arange(before, before + len(parents))
 
     def remove(self, which: ArrayLike) -> None:
@@ -233,26 +174,28 @@ class Cells(Stored):
     def copy(self) -> "Cells":
         """A separate population that continues exactly as this one does."""
         twin = Cells.__new__(type(self))
-        twin._adopt(self._population.copy(), self._varying)
+        twin._adopt(self._population.copy(), self._varying, self._varying_by_gene())
         return twin
+
+    def _varying_by_gene(self) -> dict[str, list[Model]]:
+        return {name: gene._varying for name, gene in self._genes.items()}
 
     def _state(self) -> State:
         saved = {"saved": self._population.save()}
+        if self._genes:
+            return saved | {"genes": self._varying_by_gene()}
         if len(self._varying) > 1:
             return saved | {"components": self._varying}
         return saved | {"varying": self._varying[0]} if self._varying else saved
 
     def _restore(self, state: State) -> None:
         varying = [state["varying"]] if "varying" in state else state.get("components", [])
-        self._adopt(Population.restore(state["saved"]), varying)
+        self._adopt(Population.restore(state["saved"]), varying, state.get("genes", {}))
 
     def __repr__(self) -> str:
-        return f"<Cells: {len(self)} at t = {self.time:g}, capacity {self.capacity}>"
+        genes = f" with {len(self._genes)} genes" * (len(self._genes) > 1)
+        return f"<Cells: {len(self)}{genes} at t = {self.time:g}, capacity {self.capacity}>"
 
 
-def _wholes(name: str, values: ArrayLike, bound: int) -> Floats:
-    array = checks.amounts(name, values)
-    valid = (array == np.floor(array)) & (array < bound)
-    if not valid.all():
-        raise ValueError(f"{name} must hold whole numbers below {bound}, not {array[~valid][0]:g}")
-    return array
+def _if_varying(models: list[Model]) -> list[Model]:
+    return models if any(isinstance(model, Varying) for model in models) else []

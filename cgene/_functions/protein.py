@@ -6,9 +6,11 @@ from typing import Any, overload
 
 from numpy.typing import ArrayLike, NDArray
 
+from cgene._core import checks
 from cgene._core.runner import thread_count
 from cgene._models import describe
 from cgene._models.mixture import AnyModel
+from cgene._models.network import Network, Starts, about_gene
 from cgene._models.starts import Start
 from cgene._results.mixed_protein import add_protein, protein_distance
 from cgene._results.protein import ProteinDistribution
@@ -37,10 +39,19 @@ def protein_distribution(
     solver: ProteinSolver | None = ...,
     threads: int | None = ...,
 ) -> list[ProteinDistribution]: ...
+@overload
 def protein_distribution(
-    model: AnyModel,
+    model: Network,
+    t: ArrayLike = ...,
+    initial: Starts = ...,
+    *,
+    solver: ProteinSolver | None = ...,
+    threads: int | None = ...,
+) -> dict[str, Any]: ...
+def protein_distribution(
+    model: AnyModel | Network,
     t: ArrayLike = math.inf,
-    initial: Start | None = None,
+    initial: Any = None,
     *,
     solver: ProteinSolver | None = None,
     threads: int | None = None,
@@ -49,7 +60,8 @@ def protein_distribution(
 
     Parameters
     ----------
-    model : Gene, Schedule, Varying or Mixture
+    model : Gene, Schedule, Varying, Mixture or Network
+        A network's genes may regulate only themselves, and then need ``Transfer(steps)``.
     t : float or sequence of floats
         The time; by default the steady state. Several times share much of the work.
     initial : Initial or SteadyState, optional
@@ -61,7 +73,7 @@ def protein_distribution(
 
     Returns
     -------
-    ProteinDistribution, or a list with one for each time
+    ProteinDistribution, or a list with one for each time; for a network, a dict of those
 
     Examples
     --------
@@ -71,10 +83,25 @@ def protein_distribution(
     0.49884
     """
 
-    def solve(part: Any, start: Start | None) -> Any:
-        experiment = describe(part, start, t)
+    def solve(part: Any, start: Start | None, edges: Sequence[Any] = ()) -> Any:
+        experiment = describe(part, start, t, regulations=edges)
         return at_times(
             choose(solver, ProteinSolver, _DEFAULT), experiment, t, thread_count(threads)
         )
 
-    return over_cells(model, initial, solve, add_protein, protein_distance, max_nodes=_MAX_NODES)
+    if not isinstance(model, Network):
+        return over_cells(
+            model, initial, solve, add_protein, protein_distance, max_nodes=_MAX_NODES
+        )
+    for edge in model.regulations:
+        if edge.source != edge.target:
+            raise ValueError(
+                f"{edge.source!r} regulates {edge.target!r}, and only a gene that regulates itself "
+                "has an exact law; simulate the network, or use its mean_field"
+            )
+    checks.times("t", t)
+    laws = {}
+    for name, start in model._starts(initial).items():
+        with about_gene(name):
+            laws[name] = solve(model.genes[name], start, model._edges[name])
+    return laws

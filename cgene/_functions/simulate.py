@@ -1,38 +1,68 @@
 """Simulation of independent cells."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
+from typing import TypeAlias, overload
 
 from numpy.typing import ArrayLike
 
 from cgene._core import checks, runner
+from cgene._core.checks import Floats
 from cgene._core.errors import LimitError
 from cgene._models.mixture import AnyModel
+from cgene._models.network import Network, Starts, check_names
 from cgene._models.starts import Start
 from cgene._results.ensemble import Ensemble
+from cgene._results.network import NetworkTrajectories
 from cgene._results.trajectories import Trajectories
 from cgene.solvers._base import Sampler
 from cgene.solvers._sampling.paths import trace
 from cgene.solvers._sampling.recorder import Recorder, States
 from cgene.solvers._sampling.simulation import Seed, Simulation, check_memory
-from cgene.solvers._sampling.summary import Summary
+from cgene.solvers._sampling.summary import Bins, Summary
 
-MAX_RECORDS = 10**9  # cells x times
+_Edges: TypeAlias = ArrayLike | Mapping[str, ArrayLike] | None
+
+MAX_RECORDS = 10**9  # cells x times, and x genes for a network
 _BYTES_PER_RECORD = 20
 
 
+@overload
 def simulate(
     model: AnyModel,
+    times: ArrayLike = ...,
+    initial: Start | None = ...,
+    *,
+    cells: int = ...,
+    solver: Sampler | None = ...,
+    seed: Seed = ...,
+    threads: int | None = ...,
+    executor: Executor | None = ...,
+) -> Trajectories: ...
+@overload
+def simulate(
+    model: Network,
+    times: ArrayLike = ...,
+    initial: Starts = ...,
+    *,
+    cells: int = ...,
+    solver: Sampler | None = ...,
+    seed: Seed = ...,
+    threads: int | None = ...,
+    executor: Executor | None = ...,
+) -> NetworkTrajectories: ...
+def simulate(
+    model: AnyModel | Network,
     times: ArrayLike = math.inf,
-    initial: Start | None = None,
+    initial: Starts = None,
     *,
     cells: int = 1000,
     solver: Sampler | None = None,
     seed: Seed = None,
     threads: int | None = None,
     executor: Executor | None = None,
-) -> Trajectories:
+) -> Trajectories | NetworkTrajectories:
     """Simulate independent cells, and record each at `times`.
 
     The promoter switches, state j makes mRNA at rate k_j, each mRNA decays at rate rho, and
@@ -41,12 +71,13 @@ def simulate(
 
     Parameters
     ----------
-    model : Gene, Schedule, Varying or Mixture
+    model : Gene, Schedule, Varying, Mixture or Network
         A `Varying` is simulated as steps whose moments at `times` are within 1e-5 of its own.
     times : float or sequence of floats
         In any order. Infinity is a draw from the steady state, independent of the other times.
     initial : Initial or SteadyState, optional
-        The default is promoter state 0 with no mRNA or protein.
+        The default is promoter state 0 with no mRNA or protein. A network takes one start for all
+        its genes, or a mapping by name.
     cells : int
         How many cells.
     solver : Gillespie, TauLeap or Conditional, optional
@@ -61,7 +92,8 @@ def simulate(
     Returns
     -------
     Trajectories
-        With `promoter`, `nascent`, `precursor`, `mrna` and `protein` as cells x times.
+        With `promoter`, `nascent`, `precursor`, `mrna` and `protein` as cells x times. For a
+        network, a `NetworkTrajectories` has one for each gene.
 
     Examples
     --------
@@ -71,51 +103,86 @@ def simulate(
     ((10000, 3), 20)
     """
     recorder = Recorder(Simulation.checked(model, initial, solver, seed, times), times, cells)
-    records = recorder.cells * len(recorder.times)
+    records = recorder.cells * math.prod(recorder.shape)
     advice = "simulate_summary gives histograms and moments without keeping the cells"
     if records > MAX_RECORDS:
-        raise LimitError(f"cells x times may be at most {MAX_RECORDS:.0e}; {advice}")
+        raise LimitError(f"cells x times x genes may be at most {MAX_RECORDS:.0e}; {advice}")
     check_memory(records * _BYTES_PER_RECORD, advice)
     blocks = recorder.each_block(recorder.record, threads, executor)
     if 0 < recorder.cells <= recorder.block:
         (states,) = blocks
-        return Trajectories._of(recorder.times, states)
-    states, first = States.empty(False, recorder.cells, len(recorder.times)), 0
+        return _result(recorder, states)
+    states, first = States.empty(False, recorder.cells, *recorder.shape), 0
     for block in blocks:
         states.put(slice(first, first + recorder.block), block)
         first += recorder.block
-    return Trajectories._of(recorder.times, states)
+    return _result(recorder, states)
+
+
+def _result(recorder: Recorder, states: States) -> Trajectories | NetworkTrajectories:
+    if not (names := recorder.simulation.names):
+        return Trajectories._of(recorder.times, states)
+    genes = (Trajectories._of(recorder.times, part) for part in states.by_gene())
+    return NetworkTrajectories(dict(zip(names, genes, strict=True)))
 
 
 def simulate_blocks(
-    model: AnyModel,
+    model: AnyModel | Network,
     times: ArrayLike = math.inf,
-    initial: Start | None = None,
+    initial: Starts = None,
     *,
     cells: int = 1000,
     solver: Sampler | None = None,
     seed: Seed = None,
     threads: int | None = None,
-) -> Iterator[Trajectories]:
+) -> Iterator[Trajectories | NetworkTrajectories]:
     """The cells of `simulate` in consecutive blocks, in bounded memory. It checks at once."""
     recorder = Recorder(Simulation.checked(model, initial, solver, seed, times), times, cells)
     blocks = recorder.each_block(recorder.record, threads, None)
-    return (Trajectories._of(recorder.times, block) for block in blocks)
+    return (_result(recorder, block) for block in blocks)
 
 
+@overload
 def simulate_summary(
     model: AnyModel,
+    times: ArrayLike = ...,
+    initial: Start | None = ...,
+    *,
+    cells: int = ...,
+    mrna_edges: ArrayLike | None = ...,
+    protein_edges: ArrayLike | None = ...,
+    solver: Sampler | None = ...,
+    seed: Seed = ...,
+    threads: int | None = ...,
+    executor: Executor | None = ...,
+) -> Ensemble: ...
+@overload
+def simulate_summary(
+    model: Network,
+    times: ArrayLike = ...,
+    initial: Starts = ...,
+    *,
+    cells: int = ...,
+    mrna_edges: _Edges = ...,
+    protein_edges: _Edges = ...,
+    solver: Sampler | None = ...,
+    seed: Seed = ...,
+    threads: int | None = ...,
+    executor: Executor | None = ...,
+) -> dict[str, Ensemble]: ...
+def simulate_summary(
+    model: AnyModel | Network,
     times: ArrayLike = math.inf,
-    initial: Start | None = None,
+    initial: Starts = None,
     *,
     cells: int = 1000,
-    mrna_edges: ArrayLike | None = None,
-    protein_edges: ArrayLike | None = None,
+    mrna_edges: _Edges = None,
+    protein_edges: _Edges = None,
     solver: Sampler | None = None,
     seed: Seed = None,
     threads: int | None = None,
     executor: Executor | None = None,
-) -> Ensemble:
+) -> Ensemble | dict[str, Ensemble]:
     """The histograms and moments of the cells of `simulate`, without keeping the cells.
 
     Memory does not grow with `cells`.
@@ -126,11 +193,11 @@ def simulate_summary(
         As in `simulate`.
     mrna_edges, protein_edges : array_like, optional
         The edges of the bins, as in `numpy.histogram`. By default each mRNA count has its own bin
-        and protein has no histogram.
+        and protein has no histogram. For a network, each may be a mapping by name.
 
     Returns
     -------
-    Ensemble
+    Ensemble, or for a network a dict with one for each gene
 
     Examples
     --------
@@ -140,11 +207,24 @@ def simulate_summary(
     (array([20.]), 100000)
     """
     cells = checks.whole("cells", cells, minimum=1)
-    return Summary(
-        Recorder(Simulation.checked(model, initial, solver, seed, times), times, cells),
-        None if mrna_edges is None else checks.edges("mrna_edges", mrna_edges).copy(),
-        None if protein_edges is None else checks.edges("protein_edges", protein_edges).copy(),
-    ).run(threads, executor)
+    simulation = Simulation.checked(model, initial, solver, seed, times)
+    names = simulation.names
+    genes = map(
+        Bins,
+        [x.schedule.states for x in simulation.experiments],
+        _edges_by_gene("mrna_edges", mrna_edges, names),
+        _edges_by_gene("protein_edges", protein_edges, names),
+    )
+    ensembles = Summary(Recorder(simulation, times, cells), list(genes)).run(threads, executor)
+    return dict(zip(names, ensembles, strict=True)) if names else ensembles[0]
+
+
+def _edges_by_gene(argument: str, edges: _Edges, names: tuple[str, ...]) -> list[Floats | None]:
+    given = [edges] * max(len(names), 1)
+    if names and isinstance(edges, Mapping):
+        check_names(argument, edges, names)
+        given = [edges.get(name) for name in names]
+    return [None if x is None else checks.edges(argument, x).copy() for x in given]
 
 
 def simulate_paths(

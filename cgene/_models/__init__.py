@@ -1,7 +1,8 @@
 """What an experiment is made of: genes, schedules and starts."""
 
 import math
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,9 @@ from cgene._models.species import MRNA
 from cgene._models.starts import Start, as_start
 from cgene._models.varying import Varying
 
+if TYPE_CHECKING:
+    from cgene._models.marshaller import Edge
+
 __all__ = ["Experiment", "Model", "Start", "describe", "in_steps"]
 
 
@@ -24,6 +28,7 @@ def describe(
     times: ArrayLike = (),
     since: float = 0.0,
     species: int = MRNA,
+    regulations: "Sequence[Edge]" = (),
 ) -> Experiment:
     """Check that a model and a start, which are no mixtures, fit together, and hand them to C.
 
@@ -31,17 +36,17 @@ def describe(
     """
     if not isinstance(model, Varying):
         schedule = as_schedule(model)
-        return Experiment(schedule, as_start(initial, schedule.states), (), species)
+        return Experiment(schedule, as_start(initial, schedule.states), (), species, regulations)
     first, wanted = model.at(since), checks.times("t", times)
     start, later = as_start(initial, first.states), wanted[wanted > since]
     if not later.size:
-        return describe(first, start, species=species)
+        return describe(first, start, species=species, regulations=regulations)
     if later.max() == math.inf:
         raise ValueError(
             "a Varying model has no steady state; give a finite time, or use its gene at(t)"
         )
     edges, rows, shapes = trends.follow(describe(first), model, since, later.min(), later.max())
-    return Experiment(_schedule(first.states, edges, rows), start, shapes, species)
+    return Experiment(_schedule(first.states, edges, rows), start, shapes, species, regulations)
 
 
 def in_steps(
@@ -52,9 +57,8 @@ def in_steps(
         return experiment
     rising = np.unique(checks.times("t", times))
     pieces = trends.in_steps(experiment, rising, tolerance, with_protein)
-    return Experiment(
-        _schedule(experiment.schedule.states, *pieces), experiment.start, (), experiment.species
-    )
+    steps = _schedule(experiment.schedule.states, *pieces)
+    return Experiment(steps, experiment.start, (), experiment.species, experiment.regulations)
 
 
 def _schedule(states: int, times: list[float], rows: list[bytes]) -> Schedule:

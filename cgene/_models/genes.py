@@ -20,7 +20,13 @@ _DOUBLE = struct.Struct("d")
 _RATES_SIZE = len(RATE_NAMES) * _DOUBLE.size
 _DISCRETE_OFFSET = RATE_NAMES.index("discrete_protein") * _DOUBLE.size
 # Left out of a gene's repr and pickle while they have these values.
-_UNUSED = {"delay": 0, "maturation": math.inf, "precursor_decay": 0, "discrete_protein": False}
+_UNUSED = {
+    "delay": 0,
+    "maturation": math.inf,
+    "precursor_decay": 0,
+    "discrete_protein": False,
+    "dimerization": 0,
+}
 
 
 class _PackedRate:
@@ -59,6 +65,8 @@ class Gene(Immutable):
         lost. By default it matures at once. Only mRNA is translated.
     discrete_protein : bool
         If true, each mRNA makes whole molecules at rate B, and each of them decays at rate A.
+    dimerization : float
+        D, a further loss D m^2. Discrete protein loses a pair at the rate D m (m - 1) / 2.
 
     Examples
     --------
@@ -75,6 +83,7 @@ class Gene(Immutable):
     delay = _PackedRate()
     maturation = _PackedRate()
     precursor_decay = _PackedRate()
+    dimerization = _PackedRate()
     _packed: bytes  # the rates above, switching and transcription, as C doubles
 
     def __init__(
@@ -89,9 +98,19 @@ class Gene(Immutable):
         maturation: float = math.inf,
         precursor_decay: float = 0,
         discrete_protein: bool = False,
+        dimerization: float = 0,
     ) -> None:
         whole = 0.0 if discrete_protein is False else _as_number(discrete_protein)
-        rates = mrna_decay, translation, protein_decay, delay, maturation, precursor_decay, whole
+        rates = (
+            mrna_decay,
+            translation,
+            protein_decay,
+            delay,
+            maturation,
+            precursor_decay,
+            whole,
+            dimerization,
+        )
         packed = pack(switching, transcription, rates) or _checked(switching, transcription, rates)
         self.__dict__["_packed"], self.__dict__["states"] = packed, _states_in(packed)
 
@@ -131,6 +150,14 @@ class Gene(Immutable):
             raise ValueError(f"the rates of {n} copies are too large for floating-point numbers")
         return unchecked_gene(states, rates.tobytes())
 
+    def _scaled(self, factors: Floats) -> "Gene":
+        """With its switching times `factors`, and its transcription times their diagonal."""
+        switching, births = self.switching * factors, self.transcription * factors.diagonal()
+        if not isinstance(self, Telegraph):
+            return Gene(switching, births, **self._shared_arguments())
+        rates = switching[0, 1], switching[1, 0], births[1], births[0]
+        return Telegraph(*map(float, rates), **self._shared_arguments())
+
     def __eq__(self, other: object) -> bool:
         return self._packed == other._packed if isinstance(other, Gene) else NotImplemented
 
@@ -162,7 +189,9 @@ class Telegraph(Gene):
         The rates of switching on and off.
     k_syn, k_leak : float
         The rates of transcription while on and while off.
-    mrna_decay, translation, protein_decay, delay, maturation, precursor_decay, discrete_protein
+    mrna_decay, translation, protein_decay, delay, maturation, precursor_decay
+        As in `Gene`.
+    discrete_protein, dimerization
         As in `Gene`.
 
     Examples
@@ -193,6 +222,7 @@ class Telegraph(Gene):
         maturation: float = math.inf,
         precursor_decay: float = 0,
         discrete_protein: bool = False,
+        dimerization: float = 0,
     ) -> None:
         self.__dict__.update(
             k_on=(k_on := checks.amount("k_on", k_on)),
@@ -212,6 +242,7 @@ class Telegraph(Gene):
             maturation=maturation,
             precursor_decay=precursor_decay,
             discrete_protein=discrete_protein,
+            dimerization=dimerization,
         )
 
     @classmethod
@@ -287,6 +318,13 @@ def _checked(switching: ArrayLike, transcription: ArrayLike, rates: tuple[float,
     _check_states(len(matrix))
     shared = np.array(list(map(_rate, RATE_NAMES, rates)))
     return shared.tobytes() + matrix.tobytes() + births.tobytes()
+
+
+def copied_switches(states: int, copies: int, old: int, new: int) -> list[tuple[int, int]]:
+    """The switches of `copies` alleles in which one of them goes from state `old` to `new`."""
+    groups, targets, sources, _ = _copying(states, copies)
+    places = targets[sources == len(RATE_NAMES) + old * states + new] - len(RATE_NAMES)
+    return [divmod(place, len(groups)) for place in places.tolist()]
 
 
 @functools.lru_cache(maxsize=16)

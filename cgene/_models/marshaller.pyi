@@ -17,16 +17,25 @@ Trend: TypeAlias = tuple[int, int, list[float]]
 """A piece of the schedule, a slot and a Chebyshev series; see csrc/core/trend.h. The slots of
 switching and transcription count back from the end, so that stored ones outlast a new rate."""
 
+Edge: TypeAlias = tuple[int, int, int, float, float, float]
+"""The arguments of cgene_experiment_regulate."""
+
 class Experiment:
     """A model and its start, as every solver gets them. Threads may share one."""
 
     schedule: Schedule
     start: Start
     trends: Sequence[Trend]
+    regulations: Sequence[Edge]
     species: int  # the sum of the stages that a law of counts is about
 
     def __init__(
-        self, schedule: Schedule, start: Start, trends: Sequence[Trend] = (), species: int = ...
+        self,
+        schedule: Schedule,
+        start: Start,
+        trends: Sequence[Trend] = (),
+        species: int = ...,
+        regulations: Sequence[Edge] = (),
     ) -> None: ...
     def admit(self, solver: str, first: float, last: float) -> None:
         """Refuse what the solver's row in csrc/core/features.c does not list for these times."""

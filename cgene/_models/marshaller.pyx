@@ -145,8 +145,10 @@ cdef void add_trend(cgene_experiment *experiment, size_t states, piece, slot, te
 
 
 cdef class Experiment:
-    def __cinit__(self, schedule, start, trends=(), unsigned species=STAGES["mrna"]):
+    def __cinit__(self, schedule, start, trends=(), unsigned species=STAGES["mrna"],
+                  regulations=()):
         self.schedule, self.start, self.trends, self.species = schedule, start, trends, species
+        self.regulations = regulations
         check(c.cgene_experiment_create(schedule.states, &self.c))
         c.cgene_experiment_set_species(self.c, species)
         if hasattr(start, "gene"):
@@ -160,13 +162,15 @@ cdef class Experiment:
             set_gene(self.c, gene)
         for piece, slot, terms in trends:
             add_trend(self.c, schedule.states, piece, slot, terms)
+        for source, old, new, fold, threshold, hill in regulations:
+            c.cgene_experiment_regulate(self.c, source, old, new, fold, threshold, hill)
         check((<inside *>self.c).flaw, &(<inside *>self.c).monitor)
 
     def __dealloc__(self):
         c.cgene_experiment_free(self.c)
 
     def __reduce__(self):
-        return Experiment, (self.schedule, self.start, self.trends, self.species)
+        return Experiment, (self.schedule, self.start, self.trends, self.species, self.regulations)
 
     def admit(self, str solver, double first, double last):
         cdef cgene_monitor monitor = new_monitor()

@@ -53,6 +53,8 @@ class _Quadrature(Generic[Result]):
 
     def refine(self) -> Result:
         steps, radius = np.ones(len(self.discrete)), _FIRST_RADIUS
+        # A step of 1 would pass over a third of the cells, and so could miss a kind among them.
+        steps /= 2 if len(self.continuous) <= 2 and self._grid(steps / 2, radius) else 1
         if (grid := self._grid(steps, radius)) is None:
             raise LimitError(
                 f"the quadrature over {', '.join(self.spread.names)} would take more than "

@@ -113,6 +113,11 @@ def as_schedule(model: Model) -> Schedule:
     """Solvers see a gene as a schedule."""
     if isinstance(model, Schedule):
         return model
+    if hasattr(model, "regulations"):
+        raise TypeError(
+            "this cannot take a Network; use simulate, simulate_summary or Cells, or for an "
+            "approximation the genes of its mean_field"
+        )
     if not isinstance(model, Gene):
         raise TypeError(
             f"model must be a Gene, a Schedule, a Varying or a Mixture, not {type(model).__name__}"

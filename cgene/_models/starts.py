@@ -134,6 +134,11 @@ class SteadyState(Immutable):
                 SteadyState(part)  # type: ignore[arg-type]  # this is the check
         elif isinstance(gene, Gene):
             steady_occupancy(gene)
+        elif hasattr(gene, "regulations"):
+            raise ValueError(
+                "a network has no known steady state to start from; burn in: run it for a long "
+                "finite time, before any stimulus"
+            )
         else:
             raise TypeError(f"gene must be a Gene, or a Mixture of them, not {type(gene).__name__}")
         self.__dict__["gene"] = gene

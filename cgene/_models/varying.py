@@ -1,12 +1,13 @@
 """Rates that are a function of time."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cgene._core import checks
-from cgene._core.stored import Immutable, State
+from cgene._core.stored import Immutable, State, Stored
 from cgene._models.genes import Gene
 
 
@@ -80,6 +81,19 @@ class Varying(Immutable):
             return f"{self.gene_at.allele!r}.with_copies({self.gene_at.copies})"
         name = getattr(self.gene_at, "__name__", repr(self.gene_at))
         return f"Varying({name}, breaks={self.breaks})" if self.breaks else f"Varying({name})"
+
+
+class DerivedRates(Stored):
+    """A `gene_at` of cgene's own making, which pickles and compares by its public attributes."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Varying._of_kind, (self._kind,), self.__getstate__()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, type(self)) and self._state() == other._state()
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._state().values()))
 
 
 class _Alleles:

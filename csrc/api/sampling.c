@@ -1,19 +1,18 @@
 /* The public calls that make cells. */
 #include "api/call.h"
 #include "sampling/draws.h"
+#include "sampling/network.h"
 #include "sampling/start.h"
 
-static cgene_status admit_all(size_t components, cgene_experiment *const *experiments,
-                              cgene_sampler sampler, bool arguments_given)
+/* The first experiment gets the reason for refusing any `part`. */
+static cgene_status admit_all(size_t count, cgene_experiment *const *experiments, const char *part,
+                              const char *solver, bool arguments_given)
 {
-    const char *solver = sampler == CGENE_TAU_LEAP      ? "TauLeap"
-                         : sampler == CGENE_CONDITIONAL ? "Conditional"
-                                                        : "Gillespie";
     cgene_status status = begin_call(experiments[0], solver, 0, 0, arguments_given);
-    for (size_t i = 1; !status && i < components; i++)
+    for (size_t i = 1; !status && i < count; i++)
         if ((status = begin_call(experiments[i], solver, 0, 0, true)) &&
             experiments[i] != experiments[0])
-            cgene_refuse(&experiments[0]->monitor, status, "component %zu: %.350s", i,
+            cgene_refuse(&experiments[0]->monitor, status, "%s %zu: %.350s", part, i,
                          cgene_experiment_refusal(experiments[i]));
     return status;
 }
@@ -45,7 +44,10 @@ cgene_status cgene_mixture_cells(size_t components, cgene_experiment *const *exp
     if (result) *result = NULL;
     if (!components || !experiments) return CGENE_BAD_ARGUMENT;
     if (components > CGENE_MAX_CELLS) return CGENE_LIMIT;
-    cgene_status status = admit_all(components, experiments, sampler, result);
+    const char *solver = sampler == CGENE_TAU_LEAP      ? "TauLeap"
+                         : sampler == CGENE_CONDITIONAL ? "Conditional"
+                                                        : "Gillespie";
+    cgene_status status = admit_all(components, experiments, "component", solver, result);
     if (status) return status;
     cgene_monitor *monitor = &experiments[0]->monitor;
     cgene_cells *cells = NULL;
@@ -60,8 +62,7 @@ cgene_status cgene_mixture_cells(size_t components, cgene_experiment *const *exp
         status =
             cgene_cells_start_mixed(cells, components, (const cgene_experiment *const *)experiments,
                                     component_of, seed, 0, monitor);
-    /* A queue is found to be full only part of the way through a step. */
-    if (!status && cells->room) status = cgene_cells_keep_undo(cells);
+    if (!status && needs_undo(cells)) status = cgene_cells_keep_undo(cells);
     cgene_release(component_of);
     if (status) cgene_cells_free(cells);
     *result = status ? NULL : cells;
@@ -73,4 +74,21 @@ cgene_status cgene_experiment_cells(cgene_experiment *self, size_t count, size_t
                                     cgene_cells **result)
 {
     return cgene_mixture_cells(1, &self, NULL, count, capacity, seed, sampler, step, result);
+}
+
+cgene_status cgene_network_cells(size_t genes, cgene_experiment *const *experiments, size_t count,
+                                 size_t capacity, uint64_t seed, cgene_cells **result)
+{
+    if (result) *result = NULL;
+    if (!genes || !experiments) return CGENE_BAD_ARGUMENT;
+    cgene_status status = admit_all(genes, experiments, "gene", "a network", result);
+    if (status) return status;
+    cgene_monitor *monitor = &experiments[0]->monitor;
+    cgene_cells *cells = NULL;
+    status = cgene_network_start(genes, (const cgene_experiment *const *)experiments, count,
+                                 capacity, seed, 0, &cells, monitor);
+    if (!status) status = cgene_keep_undo_of_genes(cells);
+    if (status) cgene_cells_free(cells);
+    *result = status ? NULL : cells;
+    return cgene_explained(monitor, status);
 }

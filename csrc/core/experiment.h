@@ -5,7 +5,7 @@
 #ifndef CGENE_EXPERIMENT_H
 #define CGENE_EXPERIMENT_H
 
-#include "core/kinetics.h"
+#include "core/regulation.h"
 #include "core/trend.h"
 
 /* A gene that holds from `time` until the next piece's. A rate with a trend follows that instead,
@@ -52,6 +52,8 @@ struct cgene_experiment {
     size_t states, pieces, room;
     cgene_piece *piece; /* the first begins at time 0 */
     cgene_start start;
+    size_t regulations;
+    cgene_regulation *regulation;
     unsigned species; /* the stages that a law of counts is about */
     struct {
         double *rest, *occupancy, *pmf, *table;

@@ -17,6 +17,7 @@ enum {
     RANDOM_PROTEIN,
     INFINITE_TIME,
     OTHER_SPECIES,
+    REGULATION,
     FEATURE_COUNT
 };
 
@@ -31,6 +32,7 @@ static const char *const WORDS[FEATURE_COUNT] = {
     [RANDOM_PROTEIN] = "a random initial protein level",
     [INFINITE_TIME] = "t = inf, the steady state",
     [OTHER_SPECIES] = "a species other than mrna",
+    [REGULATION] = "regulation",
 };
 
 #define BIT(feature) (1u << (feature))
@@ -43,7 +45,9 @@ static const char *const WORDS[FEATURE_COUNT] = {
 #define EXTENSIONS                                                                                 \
     (BIT(CGENE_DELAY) | BIT(CGENE_MATURATION) | BIT(CGENE_PRECURSOR_DECAY) | DISCRETE)
 
-typedef enum { MRNA, TRANSITIONS, PROTEIN, MOMENTS, AUTOCOVARIANCE, CELLS, FIT } job;
+#define DIMERS BIT(CGENE_DIMERIZATION)
+
+typedef enum { MRNA, TRANSITIONS, PROTEIN, MOMENTS, AUTOCOVARIANCE, CELLS, NETWORK, FIT } job;
 
 static const struct solver {
     const char *name, *arguments;
@@ -51,21 +55,25 @@ static const struct solver {
     unsigned takes;
 } SOLVERS[] = {
     {"Uniformization", "()", MRNA,
-     MODELS | EXTENSIONS | BIT(TRENDS) | STARTS | BIT(INFINITE_TIME) | BIT(OTHER_SPECIES)},
-    {"Kummer", "()", MRNA, TWO_STATE_MODELS | DISCRETE | STARTS | BIT(INFINITE_TIME)},
-    {"transition_probabilities", "()", TRANSITIONS, MODELS | DISCRETE | BIT(INFINITE_TIME)},
+     MODELS | EXTENSIONS | DIMERS | BIT(TRENDS) | STARTS | BIT(INFINITE_TIME) | BIT(OTHER_SPECIES)},
+    {"Kummer", "()", MRNA, TWO_STATE_MODELS | DISCRETE | DIMERS | STARTS | BIT(INFINITE_TIME)},
+    {"transition_probabilities", "()", TRANSITIONS,
+     MODELS | DISCRETE | DIMERS | BIT(INFINITE_TIME)},
     {"Spectral", "()", PROTEIN, MODELS | EXTENSIONS | BIT(TRENDS) | STARTS | BIT(INFINITE_TIME)},
-    {"Transfer", "(steps)", PROTEIN, MODELS | STARTS},
+    {"Transfer", "(steps)", PROTEIN, MODELS | DIMERS | BIT(REGULATION) | STARTS},
     {"Enumeration", "(steps, cutoff)", PROTEIN, MODELS | BIT(ACTIVE_START) | BIT(STEADY_START)},
     {"moments", "()", MOMENTS, MODELS | EXTENSIONS | STARTS | BIT(INFINITE_TIME)},
-    {"mrna_autocovariance", "()", AUTOCOVARIANCE, MODELS | EXTENSIONS | STARTS},
-    {"Gillespie", "()", CELLS, MODELS | EXTENSIONS | STARTS | BIT(INFINITE_TIME)},
-    {"TauLeap", "()", CELLS, MODELS | STARTS | BIT(INFINITE_TIME)},
-    {"Conditional", "()", CELLS, MODELS | EXTENSIONS | STARTS | BIT(INFINITE_TIME)},
+    {"mrna_autocovariance", "()", AUTOCOVARIANCE, MODELS | EXTENSIONS | DIMERS | STARTS},
+    {"Gillespie", "()", CELLS, MODELS | DIMERS | EXTENSIONS | STARTS | BIT(INFINITE_TIME)},
+    {"TauLeap", "()", CELLS, MODELS | DIMERS | STARTS | BIT(INFINITE_TIME)},
+    {"Conditional", "()", CELLS, MODELS | DIMERS | EXTENSIONS | STARTS | BIT(INFINITE_TIME)},
+    {"a network", "", NETWORK,
+     MODELS | EXTENSIONS | DIMERS | BIT(REGULATION) | BIT(ACTIVE_START) | BIT(RANDOM_PROTEIN)},
     {"the telegraph fit", "", FIT,
-     BASIC_RATES | DISCRETE | BIT(RANDOM_PROTEIN) | BIT(INFINITE_TIME)},
+     BASIC_RATES | DISCRETE | DIMERS | BIT(RANDOM_PROTEIN) | BIT(INFINITE_TIME)},
     {"the fit of two counts", "", FIT,
-     BASIC_RATES | DISCRETE | BIT(CGENE_MATURATION) | BIT(RANDOM_PROTEIN) | BIT(INFINITE_TIME)},
+     BASIC_RATES | DISCRETE | DIMERS | BIT(CGENE_MATURATION) | BIT(RANDOM_PROTEIN) |
+         BIT(INFINITE_TIME)},
 };
 static const struct solver *const END = SOLVERS + sizeof SOLVERS / sizeof *SOLVERS;
 
@@ -85,6 +93,7 @@ static unsigned features_of(const cgene_experiment *experiment, double last)
         found |= features_of_gene(&experiment->piece[i].gene);
     if (experiment->pieces > 1) found |= BIT(SCHEDULE);
     if (cgene_has_trends(experiment)) found |= BIT(TRENDS);
+    if (experiment->regulations) found |= BIT(REGULATION);
     if (experiment->states != 2) found |= BIT(NOT_TWO_STATES);
     if (cgene_start_share(start, 0) < 1 || start->mrna.first || start->mrna.width > 1 ||
         start->mrna.poisson > 0)
@@ -104,6 +113,10 @@ static cgene_status refuse(const struct solver *solver, unsigned features, cgene
             snprintf(advice + used, sizeof advice - used, "%s %s%s", used ? " or" : "; use",
                      other->name, other->arguments);
     }
+    if (!advice[0] && feature == REGULATION && solver->job == CELLS)
+        strcpy(advice, "; use cgene_network_cells");
+    if (!advice[0] && solver->job < CELLS && features & (DIMERS | BIT(REGULATION)))
+        strcpy(advice, "; use simulate or simulate_summary");
     return cgene_refuse(monitor, CGENE_UNSUPPORTED, "%s cannot take %s%s", solver->name,
                         feature < RATE_COUNT ? CGENE_RATES[feature].name : WORDS[feature], advice);
 }
@@ -141,6 +154,11 @@ cgene_status cgene_admit(const cgene_experiment *experiment, const char *name, d
         return cgene_refuse(monitor, CGENE_BAD_ARGUMENT, "a time must not be negative or NaN");
     unsigned features = features_of(experiment, last);
     if (solver->job == MRNA && experiment->species != CGENE_MRNA) features |= BIT(OTHER_SPECIES);
+    if ((solver->job == NETWORK || experiment->regulations) &&
+        features & (BIT(STEADY_START) | BIT(INFINITE_TIME)))
+        return cgene_refuse(monitor, CGENE_UNSUPPORTED,
+                            "a network has no known steady state to start from or to give at t = "
+                            "inf; burn in: run it for a long finite time, before any stimulus");
     if (features & ~solver->takes) return refuse(solver, features, monitor);
 
     bool protein = solver->job == PROTEIN || solver->job == MOMENTS || solver->job == CELLS;

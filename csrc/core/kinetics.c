@@ -12,6 +12,7 @@ const cgene_rate_info CGENE_RATES[RATE_COUNT] = {
     [CGENE_MATURATION] = {"maturation", INFINITY},
     [CGENE_PRECURSOR_DECAY] = {"precursor_decay", 0},
     [CGENE_DISCRETE_PROTEIN] = {"discrete_protein", 0},
+    [CGENE_DIMERIZATION] = {"dimerization", 0},
 };
 
 void cgene_kinetics_to_row(const cgene_kinetics *gene, double *row)
@@ -142,6 +143,9 @@ cgene_status cgene_steady_check(const cgene_kinetics *gene, bool protein, double
     else if (cgene_turnover(gene) == 0)
         why = "there is no steady state: maturation and precursor_decay are 0, so precursors are "
               "never lost";
+    else if (protein && gene->protein_decay == 0 && gene->dimerization > 0)
+        why = "with dimerization and no protein_decay, the time to the steady state is unknown; "
+              "give a long finite time";
     else if (protein && gene->protein_decay == 0 && gene->translation > 0)
         why = "protein has no steady state: protein_decay is 0, so it is made and never lost";
     return why ? cgene_refuse(monitor, CGENE_NO_STEADY_STATE, "%s", why) : CGENE_OK;

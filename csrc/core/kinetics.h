@@ -6,7 +6,7 @@
 
 #include "core/monitor.h"
 
-enum { RATE_COUNT = CGENE_DISCRETE_PROTEIN + 1 };
+enum { RATE_COUNT = CGENE_DIMERIZATION + 1 };
 
 typedef struct cgene_kinetics {
     size_t states;
@@ -16,7 +16,7 @@ typedef struct cgene_kinetics {
         double rate[RATE_COUNT]; /* by cgene_rate */
         struct {
             double mrna_decay, translation, protein_decay;
-            double delay, maturation, precursor_decay, discrete_protein;
+            double delay, maturation, precursor_decay, discrete_protein, dimerization;
         };
     };
 } cgene_kinetics;

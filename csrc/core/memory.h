@@ -20,4 +20,10 @@ static inline void *cgene_reallocate(void *memory, size_t used, size_t count, si
     return larger;
 }
 
+/* For an array that grows only through this: its room doubles whenever `used` is a power of two. */
+static inline void *cgene_room_for_one_more(void *memory, size_t used, size_t size)
+{
+    return used & (used - 1) ? memory : cgene_reallocate(memory, used, used ? 2 * used : 1, size);
+}
+
 #endif

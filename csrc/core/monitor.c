@@ -27,3 +27,10 @@ cgene_status cgene_explained(cgene_monitor *monitor, cgene_status status)
     if (!status || monitor->reason[0]) return status;
     return cgene_refuse(monitor, status, "%s", cgene_status_message(status));
 }
+
+cgene_status cgene_blame_gene(cgene_monitor *monitor, cgene_status status, size_t gene)
+{
+    if (!monitor || !monitor->reason[0]) return status;
+    cgene_monitor before = *monitor;
+    return cgene_refuse(monitor, status, "gene %zu: %.370s", gene, before.reason);
+}

@@ -43,6 +43,9 @@ cgene_status cgene_run_task(cgene_monitor *monitor, cgene_task task, const void 
 __attribute__((format(printf, 3, 4))) cgene_status
 cgene_refuse(cgene_monitor *monitor, cgene_status status, const char *format, ...);
 
+/* Puts "gene <number>: " before the reason, for which Python puts the gene's name. */
+cgene_status cgene_blame_gene(cgene_monitor *monitor, cgene_status status, size_t gene);
+
 /* Ends a public call, which began with an empty reason: a failure without one gets its status's. */
 cgene_status cgene_explained(cgene_monitor *monitor, cgene_status status);
 

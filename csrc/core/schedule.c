@@ -48,6 +48,7 @@ void cgene_experiment_free(cgene_experiment *self)
     if (!self) return;
     cgene_experiment_drop_pieces(self, 0, 0);
     cgene_release(self->piece);
+    cgene_release(self->regulation);
     cgene_release(self->owned.rest);
     cgene_release(self->owned.occupancy);
     cgene_release(self->owned.pmf);
@@ -78,11 +79,7 @@ cgene_status cgene_experiment_add_trend(cgene_experiment *self, size_t index,
     if (index + 1 >= self->pieces)
         return REFUSE_SETTER(self, CGENE_BAD_ARGUMENT, "a trend has no end");
     cgene_piece *piece = self->piece + index;
-    cgene_trend *all = (cgene_trend *)piece->trend;
-    /* The room doubles whenever the count is a power of two. */
-    if (!(piece->trends & (piece->trends - 1)))
-        all = cgene_reallocate(all, piece->trends, piece->trends ? 2 * piece->trends : 1,
-                               sizeof *all);
+    cgene_trend *all = cgene_room_for_one_more((void *)piece->trend, piece->trends, sizeof *all);
     if (!all) return without_memory(self);
     all[piece->trends++] = *trend, piece->trend = all;
     return CGENE_OK;
@@ -116,6 +113,22 @@ cgene_status cgene_experiment_set_transcription(cgene_experiment *self, const do
     cgene_kinetics gene = *cgene_final_gene(self);
     gene.transcription = transcription;
     return cgene_experiment_set_kinetics(self, &gene);
+}
+
+cgene_status cgene_experiment_regulate(cgene_experiment *self, size_t source, size_t from,
+                                       size_t to, double fold, double threshold, double hill)
+{
+    if (!is_usable(self)) return flaw_of(self);
+    cgene_regulation regulation = {source, 0, from, to, fold + 0.0, threshold, hill};
+    if (!cgene_is_regulation(&regulation, self->states))
+        return REFUSE_SETTER(self, CGENE_BAD_ARGUMENT,
+                             "a regulation needs two of the gene's states, a finite fold of 0 or "
+                             "more, and a finite threshold and hill above 0");
+    cgene_regulation *all =
+        cgene_room_for_one_more(self->regulation, self->regulations, sizeof *all);
+    if (!all) return without_memory(self);
+    all[self->regulations++] = regulation, self->regulation = all;
+    return CGENE_OK;
 }
 
 cgene_status cgene_experiment_set_species(cgene_experiment *self, unsigned species)

@@ -106,9 +106,26 @@ cgene_status cgene_cells_keep_undo(cgene_cells *cells)
     return status;
 }
 
+void cgene_free_network(cgene_network *network)
+{
+    for (size_t i = 0; i < network->genes; i++) {
+        if (network->gene[i]) network->gene[i]->network = NULL;
+        cgene_cells_free(network->gene[i]);
+    }
+    cgene_release(network->gene);
+    cgene_release(network->regulation);
+    cgene_release(network->scratch);
+}
+
 void cgene_cells_free(cgene_cells *cells)
 {
     if (!cells) return;
+    cgene_network *network = cells->network;
+    if (network) {
+        cgene_free_network(network);
+        cgene_release(network);
+        return;
+    }
     if (has_own_rates(cells)) cgene_release(cells->rates.switching);
     cgene_cells_free(cells->undo);
     cgene_cells_set_courses(cells, 0);
@@ -131,6 +148,11 @@ int64_t *cgene_cells_mrna(cgene_cells *cells) { return cells ? cells->mrna : NUL
 double *cgene_cells_protein(cgene_cells *cells) { return cells ? cells->protein : NULL; }
 const int64_t *cgene_cells_nascent(cgene_cells *cells) { return cells ? cells->nascent : NULL; }
 int64_t *cgene_cells_precursor(cgene_cells *cells) { return cells ? cells->precursor : NULL; }
+
+cgene_cells *cgene_cells_gene(cgene_cells *cells, size_t gene)
+{
+    return cells && gene < gene_count(cells) ? gene_number(cells, gene) : NULL;
+}
 
 const char *cgene_cells_refusal(const cgene_cells *cells)
 {
@@ -191,6 +213,15 @@ cgene_status cgene_cells_own_rates(cgene_cells *cells, cgene_monitor *monitor)
     return status;
 }
 
+cgene_status cgene_cells_expose(cgene_cells *cells, cgene_rate rate, cgene_monitor *monitor)
+{
+    cgene_kinetics changed = cgene_unset_kinetics(cells->states);
+    changed.rate[rate] = 1;
+    cgene_status status = cgene_cells_own_rates(cells, monitor);
+    return status || !needs_stages(cells, &changed) ? status
+                                                    : cgene_cells_add_stages(cells, 0, monitor);
+}
+
 cgene_status cgene_cells_rate(cgene_cells *cells, cgene_rate rate, double **values)
 {
     if (!cells) return CGENE_BAD_ARGUMENT;
@@ -199,8 +230,7 @@ cgene_status cgene_cells_rate(cgene_cells *cells, cgene_rate rate, double **valu
         rate == CGENE_DISCRETE_PROTEIN)
         return cgene_refuse(monitor, CGENE_BAD_ARGUMENT,
                             "a pointer is null, or the rate is not one that a cell can change");
-    cgene_status status = cgene_cells_own_rates(cells, monitor);
-    if (!status && rate > CGENE_PROTEIN_DECAY) status = cgene_cells_add_stages(cells, 0, monitor);
+    cgene_status status = cgene_cells_expose(cells, rate, monitor);
     if (!status) *values = cells->rates.rate[rate];
     return cgene_explained(monitor, status);
 }
@@ -245,16 +275,14 @@ void cgene_cells_copy_state(const cgene_cells *from, cgene_cells *to)
     for (size_t i = 0; is_staged(from) && i < count; i++) copy_stages(from, i, to, i);
 }
 
-cgene_status cgene_cells_copy(const cgene_cells *cells, cgene_cells **result)
+cgene_status cgene_copy_gene(const cgene_cells *cells, cgene_cells **result)
 {
-    if (result) *result = NULL;
-    if (!cells || !result) return CGENE_BAD_ARGUMENT;
     cgene_cells *copy = NULL;
     cgene_status status = cgene_cells_allocate(cells->states, cells->count, cells->capacity,
                                                cells->sampler, cells->step, &copy, NULL);
     if (!status && has_own_rates(cells)) status = cgene_cells_own_rates(copy, NULL);
     if (!status && is_staged(cells)) status = cgene_cells_add_stages(copy, cells->room, NULL);
-    if (!status && cells->room) status = cgene_cells_keep_undo(copy);
+    if (!status && needs_undo(cells)) status = cgene_cells_keep_undo(copy);
     if (!status) status = cgene_cells_set_courses(copy, cells->courses);
     for (size_t i = 0; !status && i < cells->courses; i++) {
         const cgene_course *course = cells->course + i;

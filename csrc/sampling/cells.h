@@ -20,6 +20,17 @@ typedef struct cgene_course {
     size_t piece;
 } cgene_course;
 
+/* The most events that a network's gene is simulated ahead. Its queue has room for as many more. */
+enum { EVENTS_AHEAD = 32 };
+
+/* Genes that are in the same cells. Each has a cgene_cells, and all have one count and time. */
+typedef struct cgene_network {
+    size_t genes, regulations;
+    cgene_cells **gene;
+    cgene_regulation *regulation; /* in the order of their targets */
+    void *scratch;                /* for thinning */
+} cgene_network;
+
 struct cgene_cells {
     size_t count, capacity, states;
     cgene_sampler sampler;
@@ -28,7 +39,7 @@ struct cgene_cells {
     int64_t *mrna;
     double *protein;
     cgene_stream *streams;
-    /* These are null unless the cells are staged: they have stages or discrete protein. */
+    /* These are null unless the cells are staged: see needs_stages. */
     int64_t *nascent, *precursor;
     double *queue; /* `room` for each cell: the times until its nascent transcripts are released */
     size_t room;
@@ -37,10 +48,38 @@ struct cgene_cells {
     cgene_rate_table shared; /* one row, which `rates` is until the host asks for rates per cell */
     size_t courses;
     cgene_course *course;
-    uint32_t *course_of;   /* for each cell of a mixture; null if all are on the first */
-    cgene_cells *undo;     /* null, or room for the state to return to after a failed step */
-    cgene_monitor monitor; /* for public calls */
+    uint32_t *course_of;    /* for each cell of a mixture; null if all are on the first */
+    size_t alone;           /* 0, or 1 + the only cell that is being moved */
+    cgene_network *network; /* null for a gene on its own */
+    cgene_cells *undo;      /* null, or room for the state to return to after a failed step */
+    cgene_monitor monitor;  /* for public calls */
 };
+
+static inline size_t gene_count(const cgene_cells *cells)
+{
+    return cells->network ? cells->network->genes : 1;
+}
+
+static inline cgene_cells *gene_number(cgene_cells *cells, size_t gene)
+{
+    return cells->network ? cells->network->gene[gene] : cells;
+}
+
+static inline size_t first_moving(const cgene_cells *cells)
+{
+    return cells->alone ? cells->alone - 1 : 0;
+}
+
+static inline size_t end_of_moving(const cgene_cells *cells)
+{
+    return cells->alone ? cells->alone : cells->count;
+}
+
+/* Whether a step can be refused when some cells have already moved. */
+static inline bool needs_undo(const cgene_cells *cells)
+{
+    return cells->room || cells->courses > 1;
+}
 
 static inline bool has_own_rates(const cgene_cells *cells)
 {
@@ -50,9 +89,10 @@ static inline bool has_own_rates(const cgene_cells *cells)
 static inline bool is_staged(const cgene_cells *cells) { return cells->precursor; }
 
 /* Whether cells must be staged to have this gene. */
-static inline bool needs_stages(const cgene_kinetics *gene)
+static inline bool needs_stages(const cgene_cells *cells, const cgene_kinetics *gene)
 {
-    return cgene_has_stages(gene) || gene->precursor_decay > 0 || gene->discrete_protein;
+    return cgene_has_stages(gene) || gene->precursor_decay > 0 || gene->discrete_protein ||
+           (gene->dimerization > 0 && cells->sampler != CGENE_TAU_LEAP);
 }
 
 static inline double *queue_of(const cgene_cells *cells, size_t cell)
@@ -117,6 +157,9 @@ void cgene_cells_set_kinetics(cgene_cells *cells, const cgene_kinetics *gene);
 /* Gives each cell its own row of `rates`, unless it has one. */
 cgene_status cgene_cells_own_rates(cgene_cells *cells, cgene_monitor *monitor);
 
+/* The same, and makes the cells staged if a host that writes this rate needs that. */
+cgene_status cgene_cells_expose(cgene_cells *cells, cgene_rate rate, cgene_monitor *monitor);
+
 /* Gives the cells so many courses with no changes yet; or none, which allocates nothing. If their
  * number is as before, each cell stays on its own. */
 cgene_status cgene_cells_set_courses(cgene_cells *cells, size_t courses);
@@ -134,12 +177,21 @@ void cgene_copy_cell(const cgene_cells *from, size_t source, cgene_cells *to, si
 /* Checks what the host may have written in a staged cell. */
 cgene_status cgene_check_stages(const cgene_cells *cells, size_t cell, cgene_monitor *monitor);
 
+/* Checks what a division reads in every gene of a cell. */
+cgene_status cgene_check_division(cgene_cells *cells, size_t parent, cgene_monitor *monitor);
+
 /* Begins a public call. */
 static inline cgene_monitor *cleared_monitor(cgene_cells *cells)
 {
     cells->monitor.reason[0] = 0;
     return &cells->monitor;
 }
+
+/* Frees all that it points to. Genes may be null. */
+void cgene_free_network(cgene_network *network);
+
+/* A copy of one gene, which is in no network. */
+cgene_status cgene_copy_gene(const cgene_cells *cells, cgene_cells **copy);
 
 /* Copies the time, states and streams into cells with enough capacity. */
 void cgene_cells_copy_state(const cgene_cells *from, cgene_cells *to);

@@ -5,17 +5,15 @@
  * mean of the Poisson number of new mRNA that are still alive, given the promoter's path. */
 #include "sampling/jumps.h"
 
-#include "core/elementary.h"
 #include "sampling/draws.h"
+#include "sampling/supply.h"
 
 /* Several groups take each stage of a jump in turn, which hides the latency of the logarithm and
  * the divisions. */
 enum { GROUPS = 4 };
 
 typedef struct {
-    struct {
-        lane_bits a, b, c, counter;
-    } stream;
+    lane_streams stream;
     lanes time, count, level; /* just after the last jump */
     lane_mask promoter;
     lanes birth, leaving, other_birth, other_leaving; /* "other" serves two-state genes */
@@ -33,13 +31,6 @@ typedef struct {
     cgene_method method;
     bool two_states;
 } job;
-
-ALWAYS_INLINE lanes draw_uniform(group *g)
-{
-    lane_bits bits;
-    STREAM_STEP(&g->stream, bits);
-    return (lanes)(bits >> 12 | 0x3ff0000000000000) - (1 - 0x1p-53);
-}
 
 ALWAYS_INLINE lanes where(lane_mask mask, lanes x) { return (lanes)(mask & (lane_mask)x); }
 
@@ -74,12 +65,12 @@ ALWAYS_INLINE void enter_state(group *g, int lane, const cgene_kinetics *gene, i
 ALWAYS_INLINE void load(job *j, group *g, int lane)
 {
     const cgene_cells *cells = j->cells;
-    size_t cell = j->next_cell;
-    while (cell < cells->count && cells->methods[cell] != j->method) cell++;
-    j->next_cell = cell + (cell < cells->count);
+    size_t cell = j->next_cell, end = end_of_moving(cells);
+    while (cell < end && cells->methods[cell] != j->method) cell++;
+    j->next_cell = cell + (cell < end);
     g->time[lane] = g->wait[lane] = 0;
     g->pick[lane] = INFINITY;
-    if (cell == cells->count) {
+    if (cell == end) {
         g->birth[lane] = g->leaving[lane] = g->decay[lane] = g->loss[lane] = 0;
         g->stop[lane] = INFINITY;
         g->busy &= ~(1 << lane);
@@ -200,8 +191,8 @@ ALWAYS_INLINE lanes total_rate(const group *g, cgene_method method)
 ALWAYS_INLINE void draw_jump(group *g, cgene_method method, bool two_states)
 {
     bool no_choice = method == BY_SWITCHES && two_states;
-    g->wait = draw_uniform(g);
-    g->pick = no_choice ? lanes_all(0) : draw_uniform(g) * total_rate(g, method);
+    g->wait = lanes_uniform(&g->stream);
+    g->pick = no_choice ? lanes_all(0) : lanes_uniform(&g->stream) * total_rate(g, method);
 }
 
 /* The absolute value keeps the wait positive when the host has written a rate as -0. */
@@ -277,7 +268,11 @@ ALWAYS_INLINE int sweep_by(job *j, group *groups, int rounds, cgene_method metho
 cgene_status KERNEL(cgene_jump)(cgene_cells *cells, cgene_method method, const cgene_step *step)
 {
     enum { ROUNDS = 256 };
-    job j = {.cells = cells, .step = step, .method = method, .two_states = cells->states == 2};
+    job j = {.cells = cells,
+             .step = step,
+             .next_cell = first_moving(cells),
+             .method = method,
+             .two_states = cells->states == 2};
     group groups[GROUPS];
     memset(groups, 0, sizeof groups);
     for (int slot = 0; slot < GROUPS * LANES; slot++) load(&j, &groups[slot / LANES], slot % LANES);

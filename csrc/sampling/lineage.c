@@ -27,20 +27,27 @@ static void share_stages(cgene_cells *cells, size_t parent, size_t daughter, dou
     }
 }
 
-cgene_status cgene_cells_divide(cgene_cells *cells, size_t parent, double share)
+static cgene_status check_parent(const cgene_cells *cells, size_t parent, cgene_monitor *monitor)
 {
-    if (!cells) return CGENE_BAD_ARGUMENT;
-    cgene_monitor *monitor = cleared_monitor(cells);
-    if (parent >= cells->count || !(share >= 0 && share <= 1))
-        return cgene_refuse(monitor, CGENE_BAD_ARGUMENT,
-                            "the parent must be one of the cells, and the share from 0 to 1");
     int64_t mrna = cells->mrna[parent];
     if (mrna < 0 || mrna > MAX_COUNT)
         return cgene_refuse(monitor, mrna < 0 ? CGENE_BAD_ARGUMENT : CGENE_LIMIT,
                             "cell %zu: mrna is negative or above 9e15", parent);
-    if (is_staged(cells) && cgene_check_stages(cells, parent, monitor)) return CGENE_BAD_ARGUMENT;
-    if (cells->count == cells->capacity)
-        return cgene_refuse(monitor, CGENE_LIMIT, "the capacity of %zu is used up", cells->count);
+    return is_staged(cells) ? cgene_check_stages(cells, parent, monitor) : CGENE_OK;
+}
+
+cgene_status cgene_check_division(cgene_cells *cells, size_t parent, cgene_monitor *monitor)
+{
+    for (size_t g = 0; g < gene_count(cells); g++) {
+        cgene_status status = check_parent(gene_number(cells, g), parent, monitor);
+        if (status) return cells->network ? cgene_blame_gene(monitor, status, g) : status;
+    }
+    return CGENE_OK;
+}
+
+static void divide_gene(cgene_cells *cells, size_t parent, double share)
+{
+    int64_t mrna = cells->mrna[parent];
     size_t daughter = cells->count++;
     copy_with_rates(cells, parent, daughter);
     /* Her stream comes from her parent's, so a lineage does not depend on the other cells. */
@@ -55,7 +62,34 @@ cgene_status cgene_cells_divide(cgene_cells *cells, size_t parent, double share)
             ? (double)cgene_draw_binomial(stream, (int64_t)cells->protein[parent], share, 1 - share)
             : cells->protein[parent] * share;
     cells->protein[parent] -= cells->protein[daughter];
+}
+
+cgene_status cgene_cells_divide(cgene_cells *cells, size_t parent, double share)
+{
+    if (!cells) return CGENE_BAD_ARGUMENT;
+    cgene_monitor *monitor = cleared_monitor(cells);
+    if (parent >= cells->count || !(share >= 0 && share <= 1))
+        return cgene_refuse(monitor, CGENE_BAD_ARGUMENT,
+                            "the parent must be one of the cells, and the share from 0 to 1");
+    cgene_status status = cgene_check_division(cells, parent, monitor);
+    if (status) return status;
+    if (cells->count == cells->capacity)
+        return cgene_refuse(monitor, CGENE_LIMIT, "the capacity of %zu is used up", cells->count);
+    for (size_t g = 0; g < gene_count(cells); g++)
+        divide_gene(gene_number(cells, g), parent, share);
     return CGENE_OK;
+}
+
+static void remove_from_gene(cgene_cells *cells, size_t count, const size_t *indices)
+{
+    size_t gone = 0;
+    for (size_t cell = count ? indices[0] : cells->count; cell < cells->count; cell++) {
+        if (gone < count && indices[gone] == cell)
+            gone++;
+        else
+            copy_with_rates(cells, cell, cell - gone);
+    }
+    cells->count -= gone;
 }
 
 cgene_status cgene_cells_remove(cgene_cells *cells, size_t count, const size_t *indices)
@@ -66,13 +100,7 @@ cgene_status cgene_cells_remove(cgene_cells *cells, size_t count, const size_t *
         if (!indices || indices[i] >= cells->count || (i && indices[i] <= indices[i - 1]))
             return cgene_refuse(monitor, CGENE_BAD_ARGUMENT,
                                 "the indices must rise strictly, and be below %zu", cells->count);
-    size_t gone = 0;
-    for (size_t cell = count ? indices[0] : cells->count; cell < cells->count; cell++) {
-        if (gone < count && indices[gone] == cell)
-            gone++;
-        else
-            copy_with_rates(cells, cell, cell - gone);
-    }
-    cells->count -= gone;
+    for (size_t g = 0; g < gene_count(cells); g++)
+        remove_from_gene(gene_number(cells, g), count, indices);
     return CGENE_OK;
 }

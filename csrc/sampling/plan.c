@@ -82,6 +82,7 @@ static cgene_method choose(const cgene_kinetics *gene, const traffic *bound, cge
                            double step, double mrna, double *work)
 {
     bool translates = gene->translation > 0;
+    if (sampler == CGENE_TAU_LEAP && gene->dimerization > 0) return *work = bound->leaps, BY_LEAPS;
     if (!translates && sampler != CGENE_GILLESPIE) {
         *work = bound->switches + 2 * bound->queued;
         return BY_SWITCHES;
@@ -140,6 +141,12 @@ static cgene_status check_cell(const cgene_cells *cells, size_t i, const cgene_k
     if (gene->translation > 0 && !(protein + most * dt * gene->translation < MAX_LEVEL))
         return cgene_refuse(monitor, CGENE_LIMIT,
                             "protein could overflow; use a larger unit for it");
+    if (gene->dimerization > 0 &&
+        !(gene->protein_decay +
+              gene->dimerization * (protein + 1 + gene->translation * most) * (1 + dt) + protein <
+          sqrt(MAX_LEVEL)))
+        return cgene_refuse(monitor, CGENE_LIMIT,
+                            "dimerization could overflow; use other units of time and protein");
     if (gene->discrete_protein &&
         !(protein + 1.01 * most * cgene_yield(gene, dt) < (double)MAX_COUNT))
         return cgene_refuse(monitor, CGENE_LIMIT,
@@ -151,6 +158,13 @@ static cgene_status check_cell(const cgene_cells *cells, size_t i, const cgene_k
     return CGENE_OK;
 }
 
+/* A bound on the molecules of protein that are made or lost. */
+static double turnover_of(const cgene_kinetics *gene, double mrna, double protein, double dt)
+{
+    double lost = (gene->protein_decay * protein + cgene_pair_loss(gene, protein)) * dt;
+    return 2 * gene->translation * mrna * dt + least(lost, protein);
+}
+
 cgene_status cgene_plan_step(cgene_cells *cells, double dt, cgene_monitor *monitor, unsigned *used)
 {
     bool own_rates = has_own_rates(cells);
@@ -159,7 +173,7 @@ cgene_status cgene_plan_step(cgene_cells *cells, double dt, cgene_monitor *monit
     double total = 0, work;
     double nanoseconds = own_rates ? 5. * (double)(cells->states * cells->states + 2) : 5;
     unsigned methods = 0;
-    for (size_t i = 0; i < cells->count; i++) {
+    for (size_t i = first_moving(cells); i < end_of_moving(cells); i++) {
         if (own_rates || i == 0) {
             gene = gene_of(cells, i);
             if (cgene_kinetics_check(&gene, NULL))
@@ -170,6 +184,10 @@ cgene_status cgene_plan_step(cgene_cells *cells, double dt, cgene_monitor *monit
         if (status) return status;
         cgene_method method =
             choose(&gene, &bound, cells->sampler, cells->step, transcripts_of(cells, i), &work);
+        if (gene.discrete_protein && (gene.dimerization > 0 || cells->network))
+            work +=
+                turnover_of(&gene, transcripts_of(cells, i) + least(bound.births, bound.most_made),
+                            cells->protein[i], dt);
         if (!(work <= CGENE_MAX_CELL_WORK && (total += work) <= CGENE_MAX_WORK))
             return cgene_refuse(monitor, CGENE_LIMIT,
                                 "the step needs too many events; shorten it or use another solver");

@@ -2,6 +2,7 @@
 #ifndef CGENE_PLAN_H
 #define CGENE_PLAN_H
 
+#include "core/flow.h"
 #include "sampling/cells.h"
 
 /* Expected events or leaps in one call: most of an hour for a cell, and days for them all. */
@@ -17,7 +18,12 @@ enum { EVENTS_PER_LEAP = 24 };
  * of that share, so leaps of 0.3 T keep it within 0.003. */
 static inline double automatic_leaps(const cgene_kinetics *gene, double dt)
 {
-    double rate = gene->mrna_decay > gene->protein_decay ? gene->mrna_decay : gene->protein_decay;
+    double loss = gene->protein_decay;
+    if (gene->dimerization > 0) {
+        double mrna = cgene_top_transcription(gene) * cgene_exposure(gene->mrna_decay, dt);
+        loss += 2 * cgene_pairing_rate(gene, gene->translation * mrna);
+    }
+    double rate = gene->mrna_decay > loss ? gene->mrna_decay : loss;
     return (rate * dt + 1) / 0.3;
 }
 

@@ -1,48 +1,22 @@
-/* A population as bytes: a sequence of little-endian 64-bit words.
+/* The words of one gene's cells:
  *
  *   "cgcells\n", format, states, count, capacity, sampler, rates per cell (0 or 1), step, time
  *   in format 2 only, the number of changes to come
- *   in format 3, that and: staged (0 or 1), room, courses, the nascent transcripts of all the cells
- *   for each cell: promoter, mRNA, protein, four words of its stream
- *       if staged, also: precursors, nascent transcripts, the time until each is released
- *       with several courses, also its own
- *   switching, transcription, and the first 3 cgene_rate, or 7 in format 3: each for one row or all
- *   for each course: in format 3 its number of changes; then each one's time, and the same rates
- *   a checksum of all the words before
+ *   from format 3, that and: staged (0 or 1), room, courses, the nascent transcripts of all the
+ * cells for each cell: promoter, mRNA, protein, four words of its stream if staged, also:
+ * precursors, nascent transcripts, the time until each is released with several courses, also its
+ * own switching, transcription, and the first 3 cgene_rate, 7 in format 3 or 8 in format 4: each
+ * for one row or all for each course: from format 3 its number of changes; then each one's time,
+ * and the same rates a checksum of all the words before
  *
  * Cells are written in the oldest format that holds them, and release 0.1 reads format 1. A change
  * of layout needs a new format number, and the reader keeps every older one. */
-#include <string.h>
+#include "sampling/saving.h"
 
-#include "sampling/cells.h"
-
-#define MAGIC 0x0a736c6c65636763
-enum { LATEST_FORMAT = 3, WORD = 8, CELL_WORDS = 7 };
-static const size_t HEADER_WORDS[] = {9, 9, 10, 14}, SAVED_RATES[] = {0, 3, 3, 7}; /* by format */
-_Static_assert(RATE_COUNT == 7, "a new rate needs a new format");
-
-/* Goes through the words in order, writing them to `target` or else reading them from `source`. */
-typedef struct {
-    unsigned char *target;
-    const unsigned char *source;
-    uint64_t checksum;
-} tape;
-
-/* `values` are integers or doubles of 64 bits. */
-static void pass(tape *t, void *values, size_t count)
-{
-    for (char *value = values; count--; value += WORD) {
-        uint64_t word = 0;
-        if (t->target) {
-            memcpy(&word, value, WORD);
-            for (int i = 0; i < WORD; i++) *t->target++ = (unsigned char)(word >> 8 * i);
-        } else {
-            for (int i = 0; i < WORD; i++) word |= (uint64_t)*t->source++ << 8 * i;
-            memcpy(value, &word, WORD);
-        }
-        t->checksum = scramble(t->checksum ^ word);
-    }
-}
+enum { LATEST_FORMAT = 4, CELL_WORDS = 7 };
+static const size_t HEADER_WORDS[] = {9, 9, 10, 14, 14}; /* by format */
+static const size_t SAVED_RATES[] = {0, 3, 3, 7, 8};
+_Static_assert(RATE_COUNT == 8, "a new rate needs a new format");
 
 typedef struct {
     uint64_t magic, format, states, count, capacity, sampler, own_rates;
@@ -91,12 +65,28 @@ static void pass_rates(tape *t, const header *h, cgene_kinetics *gene)
     pass(t, gene->rate, SAVED_RATES[h->format]);
 }
 
+static bool has_dimerization(const cgene_cells *cells)
+{
+    bool found = false;
+    for (size_t i = 0; i < (has_own_rates(cells) ? cells->count : 1); i++)
+        found |= cells->rates.rate[CGENE_DIMERIZATION][i] != 0;
+    for (size_t c = 0; c < cells->courses; c++) {
+        const cgene_course *course = cells->course + c;
+        for (size_t i = 1; i <= changes_left_in(course); i++)
+            found |= course->schedule->piece[course->piece + i].gene.dimerization != 0;
+    }
+    return found;
+}
+
 static header header_of(const cgene_cells *cells)
 {
     size_t changes = changes_left(cells), nascent = 0;
     for (size_t i = 0; is_staged(cells) && i < cells->count; i++)
         nascent += (size_t)cells->nascent[i];
-    uint64_t format = is_staged(cells) || cells->courses > 1 ? 3 : changes ? 2 : 1;
+    uint64_t format = has_dimerization(cells)                  ? 4
+                      : is_staged(cells) || cells->courses > 1 ? 3
+                      : changes                                ? 2
+                                                               : 1;
     return (header){MAGIC,
                     format,
                     cells->states,
@@ -109,7 +99,7 @@ static header header_of(const cgene_cells *cells)
                     changes,
                     is_staged(cells),
                     cells->room,
-                    format == 3 ? cells->courses : changes > 0,
+                    format >= 3 ? cells->courses : changes > 0,
                     nascent};
 }
 
@@ -125,18 +115,14 @@ static uint64_t size_of(header h)
     uint64_t row = h.states * h.states + h.states + SAVED_RATES[h.format];
     uint64_t rates = (h.own_rates ? h.count : 1) * row + h.changes * (1 + row);
     uint64_t cell = CELL_WORDS + 2 * h.staged + (h.courses > 1);
-    uint64_t lengths = h.format == 3 ? h.courses : 0;
+    uint64_t lengths = h.format >= 3 ? h.courses : 0;
     return WORD * (HEADER_WORDS[h.format] + cell * h.count + h.nascent + rates + lengths + 1);
 }
 
-size_t cgene_cells_saved_size(const cgene_cells *cells)
-{
-    return cells ? (size_t)size_of(header_of(cells)) : 0;
-}
+size_t cgene_gene_saved_size(const cgene_cells *cells) { return (size_t)size_of(header_of(cells)); }
 
-cgene_status cgene_cells_save(const cgene_cells *cells, size_t size, void *bytes)
+void cgene_save_gene(const cgene_cells *cells, void *bytes)
 {
-    if (!cells || !bytes || size < cgene_cells_saved_size(cells)) return CGENE_BAD_ARGUMENT;
     tape t = {.target = bytes};
     header h = header_of(cells);
     pass(&t, &h, HEADER_WORDS[h.format]);
@@ -144,7 +130,7 @@ cgene_status cgene_cells_save(const cgene_cells *cells, size_t size, void *bytes
     for (size_t c = 0; c < h.courses; c++) {
         const cgene_course *course = cells->course + c;
         uint64_t changes = changes_left_in(course);
-        if (h.format == 3) pass(&t, &changes, 1);
+        if (h.format >= 3) pass(&t, &changes, 1);
         for (size_t i = 1; i <= changes; i++) {
             cgene_piece *change = course->schedule->piece + course->piece + i;
             pass(&t, &change->time, 1);
@@ -152,7 +138,6 @@ cgene_status cgene_cells_save(const cgene_cells *cells, size_t size, void *bytes
         }
     }
     pass(&t, &(uint64_t){t.checksum}, 1);
-    return CGENE_OK;
 }
 
 /* Runs before anything is allocated, so that damaged sizes cannot claim memory. */
@@ -163,7 +148,8 @@ static cgene_status check_saved(size_t size, const void *bytes)
     if (!bytes || size < WORD * (HEADER_WORDS[1] + 1)) return CGENE_BAD_ARGUMENT;
     pass(&t, &h, HEADER_WORDS[1]);
     if (h.magic != MAGIC || !h.format) return CGENE_BAD_ARGUMENT;
-    if (h.format > LATEST_FORMAT) return CGENE_NEWER_FORMAT;
+    if (h.format > NETWORK_FORMAT) return CGENE_NEWER_FORMAT;
+    if (h.format > LATEST_FORMAT) return CGENE_BAD_ARGUMENT;
     if (size < WORD * HEADER_WORDS[h.format]) return CGENE_BAD_ARGUMENT;
     pass_rest_of_header(&t, &h);
     if (h.staged > 1 || h.courses > CGENE_MAX_CELLS || h.nascent > UINT32_MAX ||
@@ -185,12 +171,12 @@ static cgene_status check_saved(size_t size, const void *bytes)
 static cgene_status read_course(tape *t, header *h, cgene_course *course)
 {
     uint64_t count = h->changes;
-    if (h->format == 3) pass(t, &count, 1);
+    if (h->format >= 3) pass(t, &count, 1);
     if (count > h->changes) return CGENE_BAD_ARGUMENT;
     h->changes -= count;
     cgene_status status = count ? cgene_experiment_create(h->states, &course->schedule) : CGENE_OK;
     for (uint64_t i = 1; !status && i <= count; i++) {
-        double time;
+        double time = 0;
         pass(t, &time, 1);
         if (!(time >= h->time)) return CGENE_BAD_ARGUMENT;
         status = cgene_experiment_change_at(course->schedule, time);
@@ -199,23 +185,22 @@ static cgene_status read_course(tape *t, header *h, cgene_course *course)
     return status;
 }
 
-cgene_status cgene_cells_restore(size_t size, const void *bytes, cgene_cells **result)
+cgene_status cgene_restore_gene(size_t size, const void *bytes, cgene_cells **result, size_t *used)
 {
-    if (!result) return CGENE_BAD_ARGUMENT;
-    *result = NULL;
     cgene_status status = check_saved(size, bytes);
     if (status) return status;
     tape t = {.source = bytes};
     header h = {0};
     pass(&t, &h, HEADER_WORDS[1]);
     pass_rest_of_header(&t, &h);
+    *used = (size_t)size_of(h);
     cgene_cells *cells = NULL;
     status = cgene_cells_allocate(h.states, h.count, h.capacity, (cgene_sampler)h.sampler, h.step,
                                   &cells, NULL);
     if (!status && h.own_rates) status = cgene_cells_own_rates(cells, NULL);
     if (!status && h.staged) status = cgene_cells_add_stages(cells, h.room, NULL);
-    if (!status && h.room) status = cgene_cells_keep_undo(cells);
     if (!status) status = cgene_cells_set_courses(cells, h.courses);
+    if (!status && needs_undo(cells)) status = cgene_cells_keep_undo(cells);
     if (!status) cells->time = h.time;
     if (!status && !pass_cells(&t, h, cells)) status = CGENE_BAD_ARGUMENT;
     for (size_t i = 0; !status && i < h.courses; i++)

@@ -2,11 +2,12 @@
  *
  * Given the path of the mRNA, the protein molecules made since some time are a Poisson number whose
  * mean follows dm/dt = -A m + B n. So they are drawn only when the cell is looked at, from a stream
- * of their own. */
+ * of their own. With dimerization that does not hold, and each molecule is an event. */
 #include "sampling/staged.h"
 
 #include <string.h>
 
+#include "core/flow.h"
 #include "sampling/draws.h"
 #include "sampling/kept.h"
 
@@ -26,6 +27,7 @@ typedef struct life {
     double molecules, drawn; /* discrete protein, and its time */
     size_t look;
     unsigned events;
+    bool interrupted;
 } life;
 
 static double exponential(cgene_stream *stream) { return -log(stream_uniform(stream)); }
@@ -37,9 +39,11 @@ static int64_t draw_survivors(cgene_stream *stream, int64_t count, double decay)
 
 static bool is_interrupted(life *self)
 {
-    return ++self->events % EVENTS_BETWEEN_POLLS == 0 &&
-           cgene_interrupted(self->step->monitor, EVENTS_BETWEEN_POLLS * NANOSECONDS_PER_EVENT,
-                             (double)self->cell / (double)self->cells->count);
+    if (++self->events % EVENTS_BETWEEN_POLLS == 0 && !self->interrupted)
+        self->interrupted =
+            cgene_interrupted(self->step->monitor, EVENTS_BETWEEN_POLLS * NANOSECONDS_PER_EVENT,
+                              (double)self->cell / (double)self->cells->count);
+    return self->interrupted;
 }
 
 /* Moves the queue to the front of its room, and its times back by `elapsed`. */
@@ -53,15 +57,8 @@ static void close_up(life *self, double elapsed)
 
 static cgene_status make_room(life *self)
 {
-    cgene_cells *cells = self->cells;
     close_up(self, 0);
-    if (self->tail < cells->room) return CGENE_OK;
-    if (self->step->may_grow)
-        return cgene_cells_add_stages(cells, 2 * cells->room + 1, self->step->monitor);
-    return cgene_refuse(self->step->monitor, CGENE_LIMIT,
-                        "cell %zu: its queue of nascent transcripts would overflow, as it has room "
-                        "for %zu; reserve more, or lower the transcription",
-                        self->cell, cells->room);
+    return cgene_make_room(self->cells, self->cell, self->tail + 1, self->step);
 }
 
 static inline cgene_status enqueue(life *self, double birth)
@@ -74,16 +71,36 @@ static inline cgene_status enqueue(life *self, double birth)
 static double level_at(const life *self, double time)
 {
     if (self->level == 0 && self->gene.translation == 0) return 0;
-    double elapsed = time - self->since, decay = self->gene.protein_decay * elapsed;
-    double kept = mean_kept(decay);
-    return self->level * (decay < 1 ? 1 - decay * kept : exp(-decay)) +
-           self->gene.translation * (double)self->mrna * elapsed * kept;
+    return cgene_level_after(&self->gene, self->level, self->gene.translation * (double)self->mrna,
+                             time - self->since);
+}
+
+/* Goes on to the next molecule that is made or lost, and returns true; or else to `until`. */
+static bool change_molecules(life *self, double until)
+{
+    double making = self->gene.translation * (double)self->mrna;
+    double single = making + self->gene.protein_decay * self->molecules;
+    double total = single + cgene_pair_loss(&self->gene, self->molecules);
+    double next = self->drawn + exponential(&self->protein_stream) / fabs(total);
+    if (!(next < until) || is_interrupted(self)) return self->drawn = until, false;
+    double point = stream_uniform(&self->protein_stream) * total;
+    self->molecules += 2 * (point < making) + (point < single) - 2, self->drawn = next;
+    return true;
+}
+
+static bool has_pairs(const life *self)
+{
+    return self->gene.discrete_protein && self->gene.dimerization > 0;
 }
 
 static double protein_at(life *self, double time)
 {
     if (!self->gene.discrete_protein) return level_at(self, time);
     if (self->step->cursors) return self->molecules;
+    if (has_pairs(self)) {
+        while (change_molecules(self, time)) continue;
+        return self->molecules;
+    }
     double decay = self->gene.protein_decay * (time - self->drawn);
     int64_t molecules = draw_survivors(&self->protein_stream, (int64_t)self->molecules, decay);
     molecules += cgene_draw_poisson(&self->protein_stream, level_at(self, time));
@@ -107,19 +124,6 @@ static void write_event(life *self, double time)
     write_down(self, &step->events, at, time);
 }
 
-/* A path shows each protein molecule that is made or lost. False if interrupted. */
-static bool trace_molecules(life *self, double until)
-{
-    double making = self->gene.translation * (double)self->mrna;
-    for (double now = self->drawn; !is_interrupted(self); write_event(self, now)) {
-        double total = making + self->gene.protein_decay * self->molecules;
-        now += exponential(&self->protein_stream) / fabs(total);
-        if (!(now < until)) return self->drawn = until, true;
-        self->molecules += stream_uniform(&self->protein_stream) * total < making ? 1 : -1;
-    }
-    return false;
-}
-
 /* Takes the looks before `time`, and returns the next one or else the end. */
 static double look_until(life *self, double time)
 {
@@ -134,7 +138,10 @@ static double look_until(life *self, double time)
 
 static inline void change_mrna(life *self, int change, double now)
 {
-    if (self->gene.translation > 0) self->level = level_at(self, now), self->since = now;
+    if (has_pairs(self))
+        protein_at(self, now);
+    else if (self->gene.translation > 0)
+        self->level = level_at(self, now), self->since = now;
     self->mrna += change;
 }
 
@@ -168,8 +175,10 @@ static cgene_status live_by_events(life *self)
         double due =
             self->head < self->tail ? queue_of(self->cells, self->cell)[self->head] : INFINITY;
         double next = due < jump ? due : jump;
-        if (traces && gene->discrete_protein && !trace_molecules(self, fmin(next, self->step->dt)))
-            break;
+        /* A path shows each protein molecule that is made or lost. */
+        while (traces && gene->discrete_protein &&
+               change_molecules(self, fmin(next, self->step->dt)))
+            write_event(self, self->drawn);
         if (stop < next && (stop = look_until(self, next)) < next) return CGENE_OK;
         if (due <= jump) {
             clock = (jump - due) * total, now = due, self->head++;
@@ -289,13 +298,14 @@ static void begin_life(life *self, size_t cell)
 cgene_status cgene_move_staged(cgene_cells *cells, cgene_method method, const cgene_step *step)
 {
     life self = {.cells = cells, .step = step};
-    for (size_t i = 0; i < cells->count; i++) {
+    for (size_t i = first_moving(cells); i < end_of_moving(cells); i++) {
         if (cells->methods[i] != method) continue;
         begin_life(&self, i);
         cgene_status status =
             method == BY_SWITCHES ? live_by_switches(&self) : live_by_events(&self);
         if (status) return status;
         set_state(cells, i, (cgene_state){self.promoter, self.mrna, protein_at(&self, step->dt)});
+        if (self.interrupted) return CGENE_INTERRUPTED;
         cells->precursor[i] = self.precursor, cells->streams[i] = self.stream;
         close_up(&self, step->dt);
     }

@@ -1,4 +1,4 @@
-/* Exact simulation of cells with a delay, precursors or discrete protein. */
+/* Exact simulation of cells with a delay, precursors, discrete protein or dimerization. */
 #ifndef CGENE_STAGED_H
 #define CGENE_STAGED_H
 

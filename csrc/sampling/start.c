@@ -70,21 +70,41 @@ static cgene_status take_quantiles(cgene_cells *cells, const cgene_level_law *la
     return CGENE_OK;
 }
 
+/* For a regulated gene that is held in its busiest state, with every activator bound. */
+static double regulated_room(const cgene_experiment *experiment)
+{
+    const double MOST = 1024; /* 8 kB a cell, since many activators are seldom all bound */
+    double factor[CGENE_MAX_STATES], top = 0;
+    for (size_t j = 0; j < experiment->states; j++) factor[j] = 1;
+    for (size_t i = 0; i < experiment->regulations; i++) {
+        const cgene_regulation *regulation = experiment->regulation + i;
+        if (regulation->from == regulation->to)
+            factor[regulation->to] *= cgene_top_factor(regulation);
+    }
+    for (size_t i = 0; i < experiment->pieces; i++)
+        for (size_t j = 0; j < experiment->states; j++)
+            top = fmax(top, experiment->piece[i].gene.transcription[j] * factor[j]);
+    cgene_kinetics busiest = cgene_unset_kinetics(1);
+    busiest.switching = &(double){0}, busiest.transcription = &top;
+    busiest.delay = experiment->piece->gene.delay;
+    return fmin(cgene_ample_room(&busiest), MOST);
+}
+
 double cgene_queue_room(const cgene_experiment *experiment)
 {
     double room = experiment->start.steady ? cgene_ample_room(&experiment->start.rest) : 0;
     for (size_t i = 0; i < experiment->pieces; i++)
         room = fmax(room, cgene_ample_room(&experiment->piece[i].gene));
-    return room;
+    return room && experiment->regulations ? fmax(room, regulated_room(experiment)) : room;
 }
 
 /* Makes the cells staged if the experiment needs that, and with `reserves` gives them its room. */
 static cgene_status fit_out(cgene_cells *cells, const cgene_experiment *experiment, bool reserves,
                             cgene_monitor *monitor)
 {
-    bool staged = experiment->start.steady && needs_stages(&experiment->start.rest);
+    bool staged = experiment->start.steady && needs_stages(cells, &experiment->start.rest);
     for (size_t i = 0; i < experiment->pieces; i++)
-        staged |= needs_stages(&experiment->piece[i].gene);
+        staged |= needs_stages(cells, &experiment->piece[i].gene);
     if (!staged) return CGENE_OK;
     double room = reserves ? fmin(cgene_queue_room(experiment), (double)MAX_COUNT) : 0;
     return cgene_cells_add_stages(cells, (size_t)room, monitor);
@@ -211,7 +231,7 @@ double cgene_cell_work(const cgene_experiment *experiment, cgene_sampler sampler
     for (cgene_clock clock = {0}; cgene_clock_advance(&clock, experiment, end, &gene, &duration);) {
         double before = mrna;
         work += cgene_plan_work(gene, sampler, step, duration, &mrna) + 1;
-        if (!traced || !gene->discrete_protein) continue;
+        if (!gene->discrete_protein || !(traced || gene->dimerization > 0)) continue;
         double lost = -protein * expm1(-gene->protein_decay * duration);
         work += 2 * gene->translation * fmax(before, mrna) * duration + lost, protein -= lost;
     }

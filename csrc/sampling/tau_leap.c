@@ -1,10 +1,12 @@
 /* The promoter's switches are exact, and a leap ends at each. Over a leap the mRNA is binomial
  * survivors plus Poisson newcomers, which is exact too and never negative. The protein gains its
- * expected value given those counts, so its mean is exact and its variance is of second order. */
+ * expected value given those counts, so its mean is exact and its variance is of second order.
+ * With dimerization, it flows as under the constant gain that would otherwise leave as much. */
 #include "sampling/tau_leap.h"
 
 #include <math.h>
 
+#include "core/flow.h"
 #include "sampling/draws.h"
 #include "sampling/kept.h"
 #include "sampling/plan.h"
@@ -45,7 +47,10 @@ static void take_leap(const leap *l, const cgene_kinetics *gene, cgene_state *ce
     double made = (double)survivors * l->by_survivor +
                   (double)(cell->mrna - survivors) * l->by_decayed +
                   (double)newcomers * l->by_newcomer + birth * l->length * l->by_fleeting;
-    cell->protein = cell->protein * l->protein_kept + gene->translation * made;
+    cell->protein = gene->dimerization > 0
+                        ? cgene_level_after(gene, cell->protein,
+                                            gene->translation * made / l->by_survivor, l->length)
+                        : cell->protein * l->protein_kept + gene->translation * made;
     cell->mrna = survivors + newcomers;
 }
 
@@ -55,8 +60,11 @@ static double take_event(const cgene_kinetics *gene, double rate, double most, c
 {
     double wait = fabs(log(stream_uniform(stream)) / rate), taken = wait < most ? wait : most;
     double lifetimes = gene->protein_decay * taken, kept = mean_kept(lifetimes);
-    cell->protein *= lifetimes < 1 ? 1 - lifetimes * kept : exp(-lifetimes);
-    cell->protein += gene->translation * (double)cell->mrna * taken * kept;
+    double gain = gene->translation * (double)cell->mrna;
+    cell->protein = gene->dimerization > 0
+                        ? cgene_level_after(gene, cell->protein, gain, taken)
+                        : cell->protein * (lifetimes < 1 ? 1 - lifetimes * kept : exp(-lifetimes)) +
+                              gain * taken * kept;
     if (wait < most) {
         bool decays = stream_uniform(stream) * rate < gene->mrna_decay * (double)cell->mrna;
         cell->mrna += decays ? -1 : 1;
@@ -109,7 +117,7 @@ static bool move_cell(job *j, const cgene_kinetics *gene, double left, cgene_sta
 cgene_status cgene_tau_leap(cgene_cells *cells, double dt, cgene_monitor *monitor)
 {
     job j = {.whole.length = -1, .automatic = cells->step == 0, .monitor = monitor};
-    for (size_t i = 0; i < cells->count; i++) {
+    for (size_t i = first_moving(cells); i < end_of_moving(cells); i++) {
         if (cells->methods[i] != BY_LEAPS) continue;
         cgene_kinetics gene = gene_of(cells, i);
         cgene_state cell = state_of(cells, i);

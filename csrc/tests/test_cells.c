@@ -85,11 +85,11 @@ static void copies_and_saved_cells_continue_alike(bool own_rates)
 
     for (size_t i = 0; i < size; i++) {
         CHECK(cgene_cells_restore(i, bytes, &restored) == CGENE_BAD_ARGUMENT);
-        bytes[i] ^= 4;
+        bytes[i] ^= 64;
         bool in_format = i / 8 == 1;
         CHECK(cgene_cells_restore(size, bytes, &restored) ==
               (in_format ? CGENE_NEWER_FORMAT : CGENE_BAD_ARGUMENT));
-        bytes[i] ^= 4;
+        bytes[i] ^= 64;
     }
 }
 

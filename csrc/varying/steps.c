@@ -117,6 +117,24 @@ static cgene_status build(stepper *self)
 
 static double apart(double a, double b, double scale) { return a == b ? 0 : fabs(a - b) / scale; }
 
+/* The moments cannot take dimerization, so a decay of about the same strength stands in for it.
+ * Returns new pieces, or null. */
+static cgene_piece *linearized(const cgene_experiment *schedule, double end)
+{
+    cgene_piece *pieces = cgene_allocate(schedule->pieces, sizeof *pieces);
+    double gain = 0, strongest = 0;
+    for (size_t i = 0; pieces && i < schedule->pieces; i++) {
+        pieces[i] = schedule->piece[i];
+        const cgene_kinetics *gene = &pieces[i].gene;
+        double mrna = cgene_top_transcription(gene) * cgene_exposure(gene->mrna_decay, end);
+        gain = fmax(gain, gene->translation * mrna),
+        strongest = fmax(strongest, gene->dimerization);
+    }
+    for (size_t i = 0; strongest > 0 && i < schedule->pieces; i++)
+        pieces[i].gene.protein_decay += pieces[i].gene.dimerization * sqrt(gain / strongest);
+    return pieces;
+}
+
 static cgene_status compare(cgene_stepped *schedules, const cgene_stepping *request,
                             cgene_monitor *monitor)
 {
@@ -128,9 +146,12 @@ static cgene_status compare(cgene_stepped *schedules, const cgene_stepping *requ
     for (size_t i = 0; !status && i < 2; i++) {
         cgene_experiment view = *(i ? schedules->coarse : schedules->fine);
         view.start.protein = (cgene_level_law){0}; /* the steps keep its decay exact */
-        status = cgene_moments_at(&view, request->with_protein, count, request->times,
-                                  moments + i * count, stages + i * count, occupancy + i * shares,
-                                  monitor);
+        view.piece = linearized(&view, count ? request->times[count - 1] : 0);
+        status = !view.piece ? CGENE_NO_MEMORY
+                             : cgene_moments_at(&view, request->with_protein, count, request->times,
+                                                moments + i * count, stages + i * count,
+                                                occupancy + i * shares, monitor);
+        cgene_release(view.piece);
     }
     for (size_t i = 0; !status && i < shares; i++)
         error = fmax(error, fabs(occupancy[i] - occupancy[shares + i]));

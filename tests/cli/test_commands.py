@@ -365,3 +365,63 @@ def test_two_counts_come_from_columns_or_layers(printed, refusal):
     )
     assert "--layer spliced" in refusal("fit cells.h5ad --precursor unspliced")
     assert "needs its own" in refusal("fit cells.csv --values cytoplasm --precursor cytoplasm")
+
+
+NETWORK = f"""{TOML}translation = 2
+times = [1, 3]
+knockdown.b = 0.5
+
+[genes."a, first"]
+k_syn = 9
+initial.mrna = 4
+schedule = [{{time = 2, k_on = 3}}]
+
+[genes.b]
+copies = 2
+maturation = 3
+
+[[regulation]]
+source = "a, first"
+target = "b"
+rate = [0, 1]
+fold = 5
+threshold = 10
+"""
+
+
+def test_a_network_comes_from_a_file_and_flags_override_every_gene(printed):
+    Path("n.toml").write_text(NETWORK)
+    table = printed("simulate n.toml --cells 50 --seed 1 --k-syn 20 --dimerization 0.1")
+    a, later, b = (
+        cgene.Telegraph(k_on, 2, k_syn, translation=2, dimerization=0.1, maturation=maturation)
+        for k_on, k_syn, maturation in [(0.5, 20, math.inf), (3, 20, math.inf), (0.5, 10, 3)]
+    )
+    network = cgene.Network(
+        {"a, first": cgene.Schedule({0: a, 2: later}), "b": b.with_copies(2)},
+        [cgene.Regulation("a, first", "b", fold=5, threshold=10)],
+    )
+    run = cgene.simulate(network, [1, 3], {"a, first": cgene.Initial(mrna=4)}, cells=50, seed=1)
+    for name, gene in run.items():
+        rows = table[table.gene == name]
+        assert rows.time.tolist() == [1, 3] * 50 and rows.cell.tolist() == sorted([*range(50)] * 2)
+        for column in "promoter", "precursor", "mrna", "protein":
+            assert rows[column].tolist() == getattr(gene, column).ravel().tolist()
+
+
+@pytest.mark.parametrize(
+    ("command", "old", "new", "message"),
+    [
+        ("simulate", 'target = "b"', 'target = "B"', "names an unknown gene: 'B'"),
+        ("simulate", "rate = [0, 1]", 'rate = "on"', "[[regulation]] number 1: rate must be"),
+        ("simulate", "fold = 5", "", "it needs fold"),
+        ("simulate", "copies", "copy", "gene 'b': unknown key 'copy'"),
+        ("simulate", "k_syn = 9", "k_syn = {expon = 1}", "cannot be a distribution"),
+        ("simulate", "knockdown.b", "knockdown.c", "[knockdown]: "),
+        ("simulate", "initial.mrna = 4", "initial.steady_state = true", "burn in"),
+        ("simulate", "times = [1, 3]", "", "burn in"),
+        ("solve", "", "", "use cgene simulate"),
+    ],
+)
+def test_a_mistake_in_a_network_is_named(refusal, command, old, new, message):
+    Path("n.toml").write_text(NETWORK.replace(old, new))
+    assert message in refusal(f"{command} n.toml")

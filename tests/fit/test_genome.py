@@ -169,6 +169,7 @@ def larsson():
     return table, cgene.fit_genes(table)
 
 
+@pytest.mark.slow
 def test_larsson_fits_reach_every_published_likelihood(larsson):
     table, fits = larsson
     published = pd.read_csv(public_data("larsson2019/published_fits.csv"), index_col=0)

@@ -70,6 +70,7 @@ def test_interval_arguments_are_checked():
         result.interval("k_on", 95)
 
 
+@pytest.mark.slow
 def test_goodness_of_fit_is_uniform_under_the_model():
     fits = map(cgene.fit, samples(30, 90, (0.5, 3, 12)))
     p_values = [result.goodness_of_fit(seed=i).p_value for i, result in enumerate(fits)]

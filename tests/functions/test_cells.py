@@ -177,7 +177,7 @@ def test_newer_or_damaged_saved_cells_are_refused():
     saved = good["saved"]
     for change, words in (
         ({"_format": good["_format"] + 1}, "newer"),
-        ({"saved": saved[:8] + b"\4" + saved[9:]}, "newer"),
+        ({"saved": saved[:8] + b"\6" + saved[9:]}, "newer"),
         ({"saved": saved[:-1]}, "damaged"),
     ):
         with pytest.raises(ValueError, match=words):

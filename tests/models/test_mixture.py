@@ -11,6 +11,7 @@ from staged_equation import assert_drawn_from
 
 import cgene
 from cgene import Gene, Mixture, Schedule, SteadyState, Telegraph
+from cgene.solvers import Conditional, Gillespie, TauLeap
 
 
 def gene(k_on=1, k_syn=10, translation=1, **others):
@@ -219,3 +220,38 @@ def test_mixtures_are_values():
 def test_a_bad_mixture_is_refused_by_name(call, words):
     with pytest.raises((TypeError, ValueError), match=words):
         call()
+
+
+def test_a_kind_that_is_a_quarter_of_the_cells_is_not_missed():
+    def model(x):
+        return Gene([[0]], [100 if 0.55 < x < 0.8 else 5])
+
+    with pytest.warns(cgene.AccuracyWarning, match="too rough"):
+        found = cgene.moments(Mixture.from_distributions(model, x=scipy.stats.uniform()))
+    assert found.mrna_mean == pytest.approx(5 + 95 / 4, rel=0.02)
+
+
+@pytest.mark.parametrize("solver", [Gillespie(), Conditional(), TauLeap()], ids=repr)
+def test_a_cell_stops_only_at_its_own_changes(solver):
+    def model(onset):
+        return Schedule(
+            {0: Gene([[0]], [0]), onset: Gene([[0]], [20]), onset + 1: Gene([[0]], [5])}
+        )
+
+    mixture = Mixture.from_distributions(model, onset=scipy.stats.uniform())
+    many, few = (cgene.simulate(mixture, [1, 3], cells=n, solver=solver, seed=1) for n in (2000, 9))
+    assert many.mrna[:9].tolist() == few.mrna.tolist()
+    left = math.exp(-2) * (math.e - 1)  # the mean of exp(onset - 2)
+    expected = [20 / math.e, 5 + 15 * left - 20 * left / math.e]
+    assert many.mrna.mean(axis=0) == pytest.approx(expected, rel=0.04)
+    cells = cgene.Cells(mixture, cells=50, solver=solver, seed=1)
+    cells.advance(1)
+    before = cells.mrna.copy()
+    cells.promoter[-1] = 7
+    with pytest.raises(ValueError, match="cell 49"):
+        cells.advance(2)
+    cells.promoter[-1] = 0
+    assert cells.time == 1 and cells.mrna.tolist() == before.tolist() == many.mrna[:50, 0].tolist()
+    cells.advance(2)
+    assert cells.mrna.mean() == pytest.approx(expected[1], rel=0.2)
+    assert cells.rates.transcription.ravel().tolist() == [5] * 50

@@ -110,6 +110,7 @@ def test_error_covers_the_kinks_of_deaths_alone(count, t):
 
 @pytest.mark.filterwarnings("ignore::cgene.AccuracyWarning")
 @pytest.mark.parametrize("seed", range(40))
+@pytest.mark.slow
 def test_error_is_never_below_the_gap_to_a_far_tighter_solution(seed):
     experiment = random_experiment(seed)
     loose, tight = (protein_distribution(*experiment, solver=Spectral(x)) for x in (1e-5, 1e-8))

@@ -113,6 +113,7 @@ def test_far_tails_of_a_gene_that_switches_on_once(k_syn, t, counts):
     "gene", [Gene([[0]], [3000]), Telegraph(5, 7, 3000, 3000), Telegraph(1e20, 1e20, 6000)]
 )
 @pytest.mark.parametrize("t", [0.8, 1e9, math.inf])
+@pytest.mark.slow
 def test_poisson_in_both_tails_and_within_its_error(gene, t):
     law, mean = mrna_distribution(gene, t), -3000 * math.expm1(-t)
     counts = [0, 1, 900, 1700, 3000, 9000]

@@ -25,6 +25,7 @@ class Reading(NamedTuple):
     atom_gain: float
     mean: float
     var: float
+    atom_levels: Floats | None = None  # if they are not evenly spaced
 
 
 class Grain(NamedTuple):
@@ -91,12 +92,15 @@ class Curve:
 
 
 class GriddedDistribution(ProteinDistribution, kind="gridded protein"):
-    """`mean` and `var` are carried beside the grid, and have none of its error."""
+    """For a linear protein, `mean` and `var` are carried beside the grid, free of its error."""
 
     def __init__(self, t: float, reading: Reading, offset: float, grain: Grain) -> None:
         self.t, self._reading, self._offset, self._grain = t, reading, offset, grain
         self._curve = Curve(reading)
-        self._atom_levels = offset + reading.atom_gain * np.arange(len(reading.atoms))
+        spaced = reading.atom_gain * np.arange(len(reading.atoms))
+        self._atom_levels = offset + (
+            spaced if reading.atom_levels is None else reading.atom_levels
+        )
         self._atoms_below = np.append(0, np.cumsum(reading.atoms))
         self._kept = float(self._curve.cumulative[-1] + self._atoms_below[-1])
         self.error = self.lost_mass = max(1 - self._kept, 0.0)

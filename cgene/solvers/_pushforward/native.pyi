@@ -54,3 +54,32 @@ class TransferGrid:
     def advance(self, steps: int, decay: float, gain: float, done_per_step: float) -> None: ...
     def read(self) -> tuple[Floats, float, float, Floats, float, float, float]:
         """Cells by count, their lowest level and width; atoms by count, their spacing; moments."""
+
+class NonlinearGrid:
+    """The same with dimerization or regulation; see nonlinear.h."""
+
+    escaped: float
+    work: float
+
+    def __init__(
+        self,
+        joint: Floats,
+        bins: int,
+        negligible: float,
+        profile: Floats | None,
+        low: float,
+        width: float,
+        threads: int,
+    ) -> None: ...
+    def advance(
+        self,
+        experiment: Experiment,
+        start: float,
+        end: float,
+        steps: float,
+        rule: str,
+        done_per_step: float,
+        most_escaped: float,
+    ) -> None: ...
+    def read(self) -> tuple[Floats, float, float, Floats, Floats]:
+        """Cells by count, their lowest level and width; atoms by count, and their levels."""

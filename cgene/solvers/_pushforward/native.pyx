@@ -86,6 +86,26 @@ cdef extern from "pushforward/transfer.h" nogil:
                              double *mean, double *variance)
 
 
+cdef extern from "pushforward/nonlinear.h" nogil:
+    ctypedef struct cgene_nonlinear:
+        size_t states, counts, bins, columns
+        double *mass
+        double *levels
+        double low, width, escaped, work
+
+    ctypedef struct cgene_leg:
+        double start "from", end "to", steps
+        cgene_rule rule
+        double done_per_step, most_escaped
+
+    cgene_status cgene_nonlinear_init(
+        cgene_nonlinear *, size_t states, size_t counts, size_t bins, double negligible,
+        const double *joint, const double *profile, double low, double width)
+    void cgene_nonlinear_free(cgene_nonlinear *)
+    cgene_status cgene_nonlinear_run(
+        cgene_nonlinear *, const cgene_experiment *, cgene_leg, cgene_monitor *)
+
+
 RULES = {"rectangle": CGENE_RECTANGLE, "trapezoid": CGENE_TRAPEZOID}
 
 
@@ -261,3 +281,43 @@ cdef class TransferGrid:
         cgene_transfer_read(&self.transfer, data_of(cells), data_of(atoms), &mean, &variance)
         low = cgene_grid_level(grid, grid.first)
         return cells, low, grid.width, atoms, self.transfer.atom_gain, mean, variance
+
+
+cdef class NonlinearGrid:
+    cdef cgene_nonlinear grid
+    cdef cgene_monitor monitor
+
+    def __cinit__(self, joint, size_t bins, double negligible, profile, double low, double width,
+                  threads):
+        cdef const double *cells = NULL
+        if profile is not None:
+            cells = data_of(profile)
+        self.monitor = new_monitor(threads)
+        check(cgene_nonlinear_init(&self.grid, joint.shape[0], joint.shape[1], bins, negligible,
+                                   data_of(joint), cells, low, width))
+
+    def __dealloc__(self):
+        cgene_nonlinear_free(&self.grid)
+
+    @property
+    def escaped(self):
+        return self.grid.escaped
+
+    @property
+    def work(self):
+        return self.grid.work
+
+    def advance(self, Experiment experiment, double start, double end, double steps, str rule,
+                double done_per_step, double most_escaped):
+        cdef cgene_leg leg = cgene_leg(start, end, steps, RULES[rule], done_per_step, most_escaped)
+        cdef cgene_status status
+        with nogil:
+            status = cgene_nonlinear_run(&self.grid, experiment.c, leg, &self.monitor)
+        check(status, &self.monitor)
+
+    def read(self):
+        cdef const cgene_nonlinear *grid = &self.grid
+        mass = copy_of(grid.mass, (grid.states, grid.counts, grid.columns)).sum(axis=0)
+        atoms = mass[:, grid.bins:].diagonal().copy()
+        levels = copy_of(grid.levels + grid.bins, (grid.counts,))
+        return mass[:, :grid.bins].copy(), grid.low, grid.width, atoms, levels

@@ -2,8 +2,9 @@
 
 import itertools
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -14,21 +15,26 @@ from cgene._models.marshaller import steady_occupancy
 from cgene._models.starts import Start, SteadyState
 from cgene.solvers._moments import native as moments
 from cgene.solvers._pushforward import native
-from cgene.solvers._pushforward.gridded import Grain, GriddedDistribution, Reading
-from cgene.solvers._pushforward.steps import Step, cut
+from cgene.solvers._pushforward.gridded import GriddedDistribution
+from cgene.solvers._pushforward.steps import cut
 from cgene.solvers._uniformization import native as mrna
 
 MAX_WORK = 1e13  # multiplications
 MAX_CELLS = 2**27
-_DROPPED = 3e-11  # about the probability that a pass drops as negligible
-_RARE_COUNT = 1e-14  # in each step, so thousands of steps lose less than _DROPPED
+DROPPED = 3e-11  # about the probability that a pass drops as negligible
+_RARE_COUNT = 1e-14  # in each step, so thousands of steps lose less than DROPPED
 _RARE_LEVEL = 1e-10  # the tails of an initial level that are left off the grid
 _LIFETIMES_TO_FORGET = 20  # exp(-20) is 2e-9
 _MRNA_LIFETIMES_PER_STEPS = 20
-_WORK_PER_ENTRY = 100  # of a table of transitions: making it, and then its links
-_CACHED_ENTRIES = 2**24  # 134 MB
 
-Runs = list[tuple[Step, int]]
+
+class Stretch(NamedTuple):
+    """Equal steps under an experiment's rates."""
+
+    experiment: Experiment
+    start: float
+    end: float
+    steps: int
 
 
 class Origin(NamedTuple):
@@ -48,52 +54,45 @@ class Origin(NamedTuple):
         return np.diff(np.maximum.accumulate(below), prepend=0)
 
 
-class Passes:
+class Passes(ABC):
     """The steps to every output time, and the counts that they need."""
+
+    _instead: ClassVar[str]  # what to use past a limit
 
     def __init__(self, experiment: Experiment, times: list[float], steps: int, rule: str) -> None:
         self.experiment, self.times, start = experiment, times, experiment.start
         self.states = experiment.schedule.states
-        self.legs = [
-            cut(experiment, earlier, t, _steps_between(earlier, t, steps), rule)
+        self.rule, self.history = rule, _history(start, steps)
+        self.stretches = [
+            [Stretch(experiment, earlier, t, _steps_between(earlier, t, steps))]
             for earlier, t in itertools.pairwise([0.0, *times])
         ]
-        self.history = _history(start, steps, rule)
-        self.legs[0] = self.history + self.legs[0]
+        self.stretches[0][:0] = self.history
+        self.legs = [[run for x in leg for run in cut(*x, rule)] for leg in self.stretches]
         self.origin = _origin(start)
         self.cutoff = _likely_cutoff(experiment, times)
         self.work = 0.0
-        self._tables: dict[Step, Floats] = {}
         made = sum((step.before + step.after) * n for leg in self.legs for step, n in leg)
         native.check_level(self.origin.lowest + self.origin.span + made * self.cutoff)
 
     def step_count(self, outputs: int) -> int:
         return sum(repeats for leg in self.legs[:outputs] for _, repeats in leg) + outputs
 
+    @abstractmethod
     def size(self, bins: int, outputs: int) -> tuple[float, int]:
         """The multiplications of a pass, roughly, and the cells that it holds."""
-        rows = self.states * (self.cutoff + 1)
-        runs = [run for leg in self.legs[:outputs] for run in leg]
-        links = 0
-        if runs:
-            table = self._table(max(runs, key=lambda run: run[1])[0])
-            links = int(np.count_nonzero(table > _DROPPED / rows)) // 2
-        # Choosing a step's links costs as much as a hundred cells.
-        work = float(self.step_count(outputs)) * (links + 8 * rows) * (bins + 100)
-        work += sum(step.pieces > 1 for step, _ in runs) * _WORK_PER_ENTRY * float(rows) ** 2
-        return work, (2 * rows + outputs * (self.cutoff + 1)) * bins
 
     def check_size(self, bins: int, outputs: int) -> None:
         work, cells = self.size(bins, outputs)
         if cells > MAX_CELLS:
             raise LimitError(
                 f"Transfer holds at most {MAX_CELLS} cells, but this needs {cells}; "
-                "lower bins, ask for fewer times, or use Spectral()"
+                f"lower bins, ask for fewer times, or use {self._instead}"
             )
         if work > MAX_WORK:
             raise LimitError(
                 f"Transfer takes at most {MAX_WORK:.0e} multiplications, but this needs about "
-                f"{work:.0e}; lower steps or bins, or use Spectral()"
+                f"{work:.0e}; lower steps or bins, or use {self._instead}"
             )
 
     def run(self, bins: int, outputs: int, threads: int) -> list[GriddedDistribution]:
@@ -105,52 +104,21 @@ class Passes:
                 return laws
             self.cutoff += 4 + self.cutoff // 4
             native.check_rows(self.states, self.cutoff)
-            self._tables.clear()
 
+    @abstractmethod
     def _pass(self, bins: int, outputs: int, threads: int) -> Iterator[GriddedDistribution]:
         """Yields a law for each time, but stops early if the cutoff proves too low."""
-        origin, total = self.origin, self.step_count(outputs)
-        grid, survival, grain = self._new_grid(bins, total, threads), 1.0, Grain()
 
-        def advance(repeats: int, decay: float, gain: float) -> None:
-            grid.advance(repeats, decay, gain, 1 / total)
-            self.work = grid.work
-
-        for t, leg in zip(self.times[:outputs], self.legs, strict=False):
-            owed = 0.0  # what the current count has made since the last step, per molecule
-            for step, repeats in leg:
-                grid.link(self._table(step))
-                advance(1, step.decay, step.decay * owed + step.before)
-                advance(repeats - 1, step.decay, step.decay * step.after + step.before)
-                owed, survival = step.after, survival * step.decay**repeats
-                grain = grain.after(step, repeats)
-            if grid.escaped > _DROPPED + 1e-14 * total:
-                return
-            if owed:
-                grid.link(None)
-                advance(1, 1.0, owed)
-            reading = Reading(*grid.read())
-            mean = reading.mean + survival * origin.mean
-            var = reading.var + (survival * survival * origin.var if survival else 0.0)
-            yield GriddedDistribution(
-                t, reading._replace(mean=mean, var=var), survival * origin.lowest, grain
-            )
-
-    def _new_grid(self, bins: int, steps: int, threads: int) -> native.TransferGrid:
+    def _starting_grid(self, bins: int, steps: int) -> tuple[Floats, int, float, Floats | None]:
+        """The first arguments of a native grid."""
         joint = native.starting_law(self.experiment, self.cutoff + 1)
         # A steady level has no atom, so its history starts on the grid.
         profile = np.eye(1, bins)[0] if self.history else self.origin.profile(bins)
-        return native.TransferGrid(
-            joint, bins, _DROPPED / steps / joint.size, profile, self.origin.span / bins, threads
-        )
+        return joint, bins, DROPPED / steps / joint.size, profile
 
-    def _table(self, step: Step) -> Floats:
-        if step not in self._tables:
-            table = native.transitions(step, self.cutoff + 1)
-            if len(self._tables) * table.size > _CACHED_ENTRIES:
-                self._tables.popitem()
-            self._tables[step] = table
-        return self._tables[step]
+
+def most_escaped(steps: int) -> float:
+    return DROPPED + 1e-14 * steps  # the second term is rounding
 
 
 def _steps_between(earlier: float, t: float, steps: int) -> int:
@@ -158,7 +126,7 @@ def _steps_between(earlier: float, t: float, steps: int) -> int:
     return max(math.ceil(steps * (1 - earlier / t) - 1e-9), 1) if t else 0
 
 
-def _history(start: Start, steps: int, rule: str) -> Runs:
+def _history(start: Start, steps: int) -> list[Stretch]:
     """The steps that build a steady start. Each protein lifetime further back has half as
     many, since most of the protein made then has decayed."""
     if not isinstance(start, SteadyState):
@@ -171,7 +139,7 @@ def _history(start: Start, steps: int, rule: str) -> Runs:
     latest = steps * max(mrna_lifetimes / _MRNA_LIFETIMES_PER_STEPS, 1)
     counts = [math.ceil(latest / 2**age) for age in reversed(range(_LIFETIMES_TO_FORGET))]
     rest = describe(gene)
-    return [run for n in counts for run in cut(rest, 0, 1 / gene.protein_decay, n, rule)]
+    return [Stretch(rest, 0, 1 / gene.protein_decay, n) for n in counts]
 
 
 def _origin(start: Start) -> Origin:

@@ -8,6 +8,8 @@ from cgene._models import Experiment
 from cgene._results.protein import ProteinDistribution
 from cgene.solvers._base import ProteinSolver
 from cgene.solvers._pushforward.gridded import GriddedDistribution
+from cgene.solvers._pushforward.linear import LinearPasses
+from cgene.solvers._pushforward.nonlinear import NonlinearPasses, is_nonlinear
 from cgene.solvers._pushforward.passes import MAX_CELLS, Passes
 from cgene.solvers._pushforward.steps import check_rule, check_times
 
@@ -29,6 +31,8 @@ class Transfer(ProteinSolver):
     m exp(-A dt) + B integral of n(s) exp(-A (dt - s)) ds, with n(s) filled in by `rule`, and moves
     the promoter and the count by their exact transition probabilities. As `bins` grows, the result
     tends to that of `Enumeration` with the same `steps` and `rule`.
+
+    It also takes `dimerization`, and a `Network` whose genes regulate only themselves.
 
     The result's `error` covers the grid and `lost_mass`, but not the step: compare two values of
     `steps` for that.
@@ -75,7 +79,8 @@ class Transfer(ProteinSolver):
             raise LimitError(f"Transfer takes at most {MAX_STEPS} steps; use Spectral()")
         if self.bins is not None and self.bins > MAX_CELLS:
             raise LimitError(f"Transfer holds at most {MAX_CELLS} cells; lower bins")
-        passes = Passes(experiment, times, self.steps, self.rule)
+        kind = NonlinearPasses if is_nonlinear(experiment) else LinearPasses
+        passes = kind(experiment, times, self.steps, self.rule)
         return [*runner.run_one(lambda: self._refine(passes, threads), "transferring")]
 
     def _refine(self, passes: Passes, threads: int) -> list[GriddedDistribution]:

@@ -54,6 +54,15 @@ class Population:
         """Cells at time 0, with the streams numbered from `first`."""
 
     @staticmethod
+    def of_network(
+        experiments: list[Experiment], seed: int, first: int, count: int, capacity: int
+    ) -> Population:
+        """The same for genes in one cell. The states and rates are those of the first gene."""
+
+    def genes(self) -> list[Population]:
+        """Views, to read and write each gene of a network."""
+
+    @staticmethod
     def restore(saved: bytes) -> Population: ...
     def rates(self, name: str) -> Floats:
         """A view of one argument of `Gene`, for each cell."""

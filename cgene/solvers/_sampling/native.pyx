@@ -60,9 +60,9 @@ cdef extern from "sampling/advance.h" nogil:
     c.cgene_status cgene_cells_set_courses(c.cgene_cells *, size_t)
     c.cgene_status cgene_course_set(cgene_course *, size_t states, size_t, const cgene_piece *)
     c.cgene_status cgene_cells_add_stages(c.cgene_cells *, size_t room, cgene_monitor *)
-    c.cgene_status cgene_cells_own_rates(c.cgene_cells *, cgene_monitor *)
-    c.cgene_status cgene_check_stages(const c.cgene_cells *, size_t cell, cgene_monitor *)
-    c.cgene_status cgene_cells_keep_undo(c.cgene_cells *)
+    c.cgene_status cgene_cells_expose(c.cgene_cells *, c.cgene_rate, cgene_monitor *)
+    c.cgene_status cgene_check_division(c.cgene_cells *, size_t parent, cgene_monitor *)
+    size_t gene_count(const c.cgene_cells *)
     c.cgene_status cgene_cells_run(c.cgene_cells *, const cgene_step *)
 
 
@@ -87,6 +87,13 @@ cdef extern from "sampling/start.h" nogil:
     double cgene_queue_room(const c.cgene_experiment *)
     double cgene_cell_work(
         const c.cgene_experiment *, c.cgene_sampler, double step, double end, bint traced)
+
+
+cdef extern from "sampling/network.h" nogil:
+    c.cgene_status cgene_network_start(
+        size_t genes, const const_experiment *, size_t count, size_t capacity, uint64_t seed,
+        uint64_t first, c.cgene_cells **, cgene_monitor *)
+    c.cgene_status cgene_keep_undo_of_genes(c.cgene_cells *)
 
 
 GILLESPIE, TAU_LEAP, CONDITIONAL = c.CGENE_GILLESPIE, c.CGENE_TAU_LEAP, c.CGENE_CONDITIONAL
@@ -141,10 +148,12 @@ cdef cgene_columns columns_of(arrays, size_t first):
 
 cdef class Population:
     cdef c.cgene_cells *cells
-    cdef bint busy
+    cdef Population network  # which owns the cells, if this is one of its genes
+    cdef bint borrowed, busy
 
     def __dealloc__(self):
-        c.cgene_cells_free(self.cells)
+        if not self.borrowed:
+            c.cgene_cells_free(self.cells)
 
     @staticmethod
     def create(list experiments, const uint32_t[::1] component_of, c.cgene_sampler sampler,
@@ -168,6 +177,28 @@ cdef class Population:
         return self
 
     @staticmethod
+    def of_network(list experiments, uint64_t seed, uint64_t first, size_t count, size_t capacity):
+        cdef Population self = Population()
+        cdef bytearray pointers = pointers_to(experiments)
+        cdef const_experiment *each = <const_experiment *><char *>pointers
+        cdef size_t genes = len(experiments)
+        cdef cgene_monitor monitor = new_monitor()
+        cdef c.cgene_status status
+        with nogil:
+            status = cgene_network_start(
+                genes, each, count, capacity, seed, first, &self.cells, &monitor)
+        check(status, &monitor)
+        return self
+
+    def genes(self):
+        cdef list genes = [Population() for _ in range(gene_count(self.cells))]
+        cdef Population gene
+        for number, gene in enumerate(genes):
+            gene.network, gene.borrowed = self, True
+            gene.cells = c.cgene_cells_gene(self.cells, number)
+        return genes
+
+    @staticmethod
     def restore(bytes saved not None):
         cdef Population self = Population()
         cdef c.cgene_status status = c.cgene_cells_restore(len(saved), <char *>saved, &self.cells)
@@ -178,7 +209,7 @@ cdef class Population:
 
     cdef inside *idle(self) except NULL:
         """The cells, unless a call that gave up the GIL is using them."""
-        if self.busy:
+        if self.network.busy if self.borrowed else self.busy:
             raise RuntimeError("these cells are being advanced by another call")
         return <inside *>self.cells
 
@@ -237,13 +268,11 @@ cdef class Population:
         cdef inside *cells = self.idle()
         cdef cgene_monitor monitor = new_monitor()
         cdef size_t rate = RATE_NAMES.index(name) if name in RATE_NAMES else 0
-        check(cgene_cells_own_rates(self.cells, &monitor), &monitor)
+        check(cgene_cells_expose(self.cells, <c.cgene_rate>rate, &monitor), &monitor)
         if name == "switching":
             return self.view(cells.rates.switching, cnp.NPY_DOUBLE, 3)
         if name == "transcription":
             return self.view(cells.rates.transcription, cnp.NPY_DOUBLE, 2)
-        if rate > c.CGENE_PROTEIN_DECAY:
-            check(cgene_cells_add_stages(self.cells, 0, &monitor), &monitor)
         return self.view(cells.rates.rate[rate], cnp.NPY_DOUBLE, 1)
 
     def reserve(self, size_t room):
@@ -276,7 +305,7 @@ cdef class Population:
         return check(status, &monitor)
 
     def keep_undo(self):
-        check(cgene_cells_keep_undo(self.cells))
+        check(cgene_keep_undo_of_genes(self.cells))
 
     def advance(self, double dt):
         self.run(NO_STEP, dt)
@@ -285,7 +314,7 @@ cdef class Population:
         cdef cgene_step step = NO_STEP
         step.may_grow = True
         step.look_count, step.looks = len(looks), &looks[0]
-        step.seen, step.stride = columns_of(seen, column), seen[0].shape[1]
+        step.seen, step.stride = columns_of(seen, column), seen[0].shape[seen[0].ndim - 1]
         self.run(step, dt)
 
     def trace(self, double dt, int64_t[::1] cursors, double[::1] times=None, events=None):
@@ -300,8 +329,8 @@ cdef class Population:
         cdef Py_ssize_t i
         cdef cgene_monitor monitor = new_monitor()
         self.idle()
-        for i in range(len(parents) if self.staged else 0):
-            check(cgene_check_stages(self.cells, parents[i], &monitor), &monitor)
+        for i in range(len(parents)):
+            check(cgene_check_division(self.cells, parents[i], &monitor), &monitor)
         for i in range(len(parents)):
             check(c.cgene_cells_divide(self.cells, parents[i], shares[i]))
 

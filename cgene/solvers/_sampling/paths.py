@@ -6,7 +6,7 @@ from cgene._core import runner
 from cgene._core.errors import LimitError
 from cgene._results.trajectories import Trajectories
 from cgene.solvers._sampling.recorder import States
-from cgene.solvers._sampling.simulation import Simulation, check_memory, check_work
+from cgene.solvers._sampling.simulation import Simulation, check_memory
 
 MAX_PATHS = 10**6
 MAX_EVENTS = 2 * 10**8
@@ -16,10 +16,12 @@ _EVENTS_PER_BATCH = 2**21
 
 def trace(simulation: Simulation, end: float, count: int) -> list[Trajectories]:
     """Runs the same cells twice: to count their events, and then to write them down."""
+    if simulation.names:
+        raise TypeError("simulate_paths cannot take a Network; use simulate at many times")
     if count > MAX_PATHS:
         raise LimitError(f"cells may be at most {MAX_PATHS:.0e} for paths; use simulate")
     work = simulation.work(end, traced=True)
-    check_work(count, work)
+    simulation.check_work(count, work)
     _check_events(count * (work - simulation.work(0.0)))
     cells, _ = simulation.populate(0, count)
 

@@ -44,6 +44,7 @@ class CellRates:
     protein_decay = _Rate("protein_decay")
     maturation = _Rate("maturation")
     precursor_decay = _Rate("precursor_decay")
+    dimerization = _Rate("dimerization")
     k_on = _Rate("switching", 0, 1)
     k_off = _Rate("switching", 1, 0)
     k_syn = _Rate("transcription", 1)

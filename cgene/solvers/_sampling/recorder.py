@@ -1,5 +1,6 @@
 """Records an ensemble at set times, a block of cells at a time."""
 
+import contextlib
 import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
@@ -11,8 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from cgene._core import checks, runner
 from cgene._core.checks import Floats
 from cgene._core.errors import LimitError
+from cgene._models.network import naming_genes
 from cgene.solvers._sampling.native import Population
-from cgene.solvers._sampling.simulation import Simulation, check_work
+from cgene.solvers._sampling.simulation import Simulation
 
 Result = TypeVar("Result")
 
@@ -47,6 +49,10 @@ class States(list[NDArray[Any]]):
     def of(cls, cells: Population) -> "States":
         return cls(getattr(cells, name) for name in list(_KINDS)[: 5 if cells.staged else 3])
 
+    def by_gene(self) -> list["States"]:
+        """Views of a network's arrays, whose second axis is the gene."""
+        return [States(values[:, i] for values in self) for i in range(self[0].shape[1])]
+
     def put(self, where: Any, source: "States") -> None:
         self += [np.zeros(self[0].shape, np.int64) for _ in source[len(self) :]]
         for target, values in zip(self, source, strict=False):
@@ -72,11 +78,13 @@ class Recorder:
         )
         self.finite = distinct[:-1] if self.steady else distinct
 
-        work = _EVENTS_PER_RECORD * (len(self.times) + 1.0)
+        genes = max(len(simulation.names), 1)
+        self.shape = (genes,) * bool(simulation.names) + (len(self.times),)  # of one cell's records
+        work = _EVENTS_PER_RECORD * genes * (len(self.times) + 1.0)
         work += simulation.work(float(self.finite[-1])) if len(self.finite) else 0
         work += self.steady.work(0.0) if self.steady else 0
-        check_work(self.cells, work)
-        self.block = _block_size(self.cells, len(self.times), work)
+        simulation.check_work(self.cells, work)
+        self.block = _block_size(self.cells, genes * (len(self.times) + 1) - 1, work)
         if room := simulation.queue_room():
             self.block = min(self.block, math.ceil(_QUEUED_PER_BLOCK / room))
 
@@ -88,26 +96,29 @@ class Recorder:
         return runner.run(task, firsts, "simulating", runner.thread_count(threads), executor)
 
     def record(self, first: int) -> States:
-        """The block of cells from `first` on, as cells x times."""
+        """The block of cells from `first` on, as cells x times, or cells x genes x times."""
         count = min(self.block, self.cells - first)
         moving = self.simulation.populate(first, count)[0] if len(self.finite) else None
         steady = self.steady.populate(first, count)[0] if self.steady else None
-        staged = moving is not None and moving.staged
-        seen = States.empty(staged, count, len(self.finite) + bool(self.steady))
+        genes = [] if moving is None else moving.genes() if self.simulation.names else [moving]
+        distinct = len(self.finite) + bool(self.steady)
+        seen = States.empty(any(x.staged for x in genes), count, *self.shape[:-1], distinct)
         if moving is not None:
-            self._watch(moving, seen)
+            self._watch(moving, genes, seen)
         if steady is not None:
             seen.put(np.s_[:, -1], States.of(steady))
         if self.columns is None:
             return seen
-        return States(values.take(self.columns, axis=1) for values in seen)
+        return States(values.take(self.columns, axis=-1) for values in seen)
 
-    def _watch(self, cells: Population, seen: States) -> None:
-        at_start = int(self.finite[0] == 0)
+    def _watch(self, cells: Population, genes: list[Population], seen: States) -> None:
+        at_start, names = int(self.finite[0] == 0), self.simulation.names
         if at_start:
-            seen.put(np.s_[:, 0], States.of(cells))
+            for gene, part in zip(genes, seen.by_gene() if names else [seen], strict=True):
+                part.put(np.s_[:, 0], States.of(gene))
         if end := float(self.finite[-1]):
-            cells.watch(end, self.finite[at_start:], seen, at_start)
+            with naming_genes(names) if names else contextlib.nullcontext():
+                cells.watch(end, self.finite[at_start:], seen, at_start)
 
 
 def _as_times(times: ArrayLike) -> Floats:
@@ -124,4 +135,4 @@ def _block_size(cells: int, times: int, work: float) -> int:
     fewest, most = (math.ceil(events / work) for events in _EVENTS_PER_BLOCK)
     size = min(max(cells // 32, fewest), max(most, 16 * _LANES), _CELLS_PER_BLOCK)
     size = min(size, _RECORDS_PER_BLOCK // (times + 1))
-    return min(_LANES * (size // _LANES + 1), MAX_TIMES // max(times, 1))
+    return min(_LANES * (size // _LANES + 1), max(MAX_TIMES // max(times, 1), 1))

@@ -12,12 +12,13 @@ from numpy.typing import ArrayLike, NDArray
 from cgene._core.errors import LimitError
 from cgene._models import Experiment, describe, in_steps
 from cgene._models.mixture import AnyModel
+from cgene._models.network import Network, Starts, about_gene, naming_genes
 from cgene._models.pairing import Pair, draw_pairs, is_mixed
 from cgene._models.starts import Start, SteadyState
 from cgene.solvers._base import Sampler, choose
 from cgene.solvers._sampling import native as sampling
 from cgene.solvers._sampling.native import Population
-from cgene.solvers._sampling.samplers import Gillespie
+from cgene.solvers._sampling.samplers import Gillespie, TauLeap
 
 Seed: TypeAlias = "int | np.random.SeedSequence | np.random.Generator | None"
 _DEFAULT: Sampler = Gillespie()
@@ -40,22 +41,26 @@ class Draws(NamedTuple):
 class Simulation(NamedTuple):
     """Everything that decides the cells' paths."""
 
-    experiments: list[Experiment]  # one, or those of a mixture's first cells
+    experiments: list[Experiment]  # one, a network's genes, or a mixture's first cells
     solver: Sampler
     seed: int
     times: ArrayLike | None  # None for the steady state
     draws: Draws | None
+    names: tuple[str, ...] = ()  # of a network's genes
 
     @classmethod
     def checked(
         cls,
-        model: AnyModel,
-        initial: Start | None,
+        model: AnyModel | Network,
+        initial: Any,
         solver: Sampler | None,
         seed: Seed,
         times: ArrayLike,
     ) -> "Simulation":
         sampler = choose(solver, Sampler, _DEFAULT)
+        if isinstance(model, Network):
+            genes = _genes_of(model, initial, sampler, times)
+            return cls(genes, sampler, _as_word(seed), times, None, tuple(model.genes))
         if not is_mixed(model, initial):
             experiment = _described((model, initial), sampler, times)
             return cls([experiment], sampler, _as_word(seed), times, None)
@@ -70,6 +75,11 @@ class Simulation(NamedTuple):
 
     def populate(self, first: int, count: int, capacity: int = 0) -> tuple[Population, list[Any]]:
         """The cells numbered from `first` at time 0, and the models of a mixture's components."""
+        if self.names:
+            with naming_genes(self.names):
+                return Population.of_network(
+                    self.experiments, self.seed, first, count, capacity
+                ), []
         experiments, chosen = self.experiments[:1], None
         pairs: list[Pair] = []
         if self.draws and count:
@@ -85,11 +95,47 @@ class Simulation(NamedTuple):
         return cells, [model for model, _ in pairs]
 
     def work(self, end: float, traced: bool = False) -> float:
+        if self.names:  # each molecule of discrete protein is an event
+            return sum(
+                sampling.cell_work(x, sampling.GILLESPIE, 0, end, True) for x in self.experiments
+            )
         sampler, step = self.solver._native()
         return max(sampling.cell_work(x, sampler, step, end, traced) for x in self.experiments)
 
     def queue_room(self) -> float:
-        return max(map(sampling.queue_room, self.experiments))
+        rooms = map(sampling.queue_room, self.experiments)
+        return sum(rooms) if self.names else max(rooms)
+
+    def check_work(self, cells: int, work: float) -> None:
+        """Refuse `cells` cells of `work` events each, if that is past a limit."""
+        others = (
+            "for high expression use Conditional() or TauLeap(), for a long time use t = inf, or "
+            "else compute the distribution"
+        )
+        if not work <= sampling.MAX_CELL_WORK:
+            raise LimitError(
+                f"one cell would take up to {work:.2g} events, and the limit is "
+                f"{sampling.MAX_CELL_WORK:.0e}; "
+                f"{'shorten the time, or use mean_field' if self.names else others}"
+            )
+        if cells * work > sampling.MAX_WORK:
+            raise LimitError(
+                f"the cells would take up to {cells * work:.2g} events, and the limit is "
+                f"{sampling.MAX_WORK:.0e}; use fewer cells"
+                f"{'' if self.names else ', Conditional() or TauLeap()'}"
+            )
+
+
+def _genes_of(
+    network: Network, initial: Starts, solver: Sampler, times: ArrayLike
+) -> list[Experiment]:
+    if isinstance(solver, TauLeap):
+        raise ValueError("TauLeap cannot take a Network; use Gillespie()")
+    experiments = []
+    for name, experiment in network._experiments(initial, times).items():
+        with about_gene(name):
+            experiments.append(in_steps(experiment, times, STEP_TOLERANCE))
+    return experiments
 
 
 def _described(pair: Pair, solver: Sampler, times: ArrayLike) -> Experiment:
@@ -102,21 +148,6 @@ def _settled(experiment: Experiment, solver: Sampler) -> Experiment:
     experiment.admit(solver._name, math.inf, math.inf)
     gene = experiment.schedule.genes[-1]
     return describe(gene, SteadyState(gene))
-
-
-def check_work(cells: int, work: float) -> None:
-    """Refuse `cells` cells of `work` events each, if that is past a limit."""
-    if not work <= sampling.MAX_CELL_WORK:
-        raise LimitError(
-            f"one cell would take up to {work:.2g} events, and the limit is "
-            f"{sampling.MAX_CELL_WORK:.0e}; for high expression use Conditional() or TauLeap(), "
-            "for a long time use t = inf, or else compute the distribution"
-        )
-    if cells * work > sampling.MAX_WORK:
-        raise LimitError(
-            f"the cells would take up to {cells * work:.2g} events, and the limit is "
-            f"{sampling.MAX_WORK:.0e}; use fewer cells, Conditional() or TauLeap()"
-        )
 
 
 def check_memory(size: float, advice: str) -> None:

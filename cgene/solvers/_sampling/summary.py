@@ -1,5 +1,6 @@
 """Reduces blocks of cells to histograms and moments."""
 
+import math
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -10,9 +11,9 @@ from numpy.typing import NDArray
 from cgene._core.checks import Floats, Integers
 from cgene._core.errors import LimitError
 from cgene._results.ensemble import Ensemble
-from cgene.solvers._sampling.recorder import Recorder
+from cgene.solvers._sampling.recorder import Recorder, States
 
-MAX_BINS = 10**7  # of one histogram, over all the times
+MAX_BINS = 10**7  # of one histogram, over all the times and genes
 
 
 class BlockTotals(NamedTuple):
@@ -41,25 +42,19 @@ class BlockTotals(NamedTuple):
         )
 
 
-@dataclass(frozen=True)
-class Summary:
-    """A checked request for an `Ensemble`, which can be sent to a worker."""
+class Bins(NamedTuple):
+    """Those of one gene's histograms."""
 
-    recorder: Recorder
+    states: int
     mrna_edges: Floats | None
     protein_edges: Floats | None
 
-    def run(self, threads: int | None, executor: Executor | None) -> Ensemble:
-        times = self.recorder.times
-        _check_bins(
-            "the promoter", len(times), self.recorder.simulation.experiments[0].schedule.states
-        )
+    def check(self, rows: int) -> None:
+        _check_bins("the promoter", rows, self.states)
         for name, edges in (("mrna", self.mrna_edges), ("protein", self.protein_edges)):
-            _check_bins(name, len(times), 0 if edges is None else len(edges) - 1)
-        tallies = self.recorder.each_block(self.tally, threads, executor)
-        total = next(tallies)
-        for tally in tallies:
-            total = total.merge(tally)
+            _check_bins(name, rows, 0 if edges is None else len(edges) - 1)
+
+    def ensemble(self, times: Floats, total: BlockTotals) -> Ensemble:
         every_count = np.arange(total.mrna.shape[1] + 1) - 0.5
         return Ensemble(
             times=times,
@@ -80,8 +75,8 @@ class Summary:
             protein_histogram=None if self.protein_edges is None else total.protein,
         )
 
-    def tally(self, first: int) -> BlockTotals:
-        promoter, mrna, protein, *stages = self.recorder.record(first)
+    def tally(self, block: States, rows: int) -> BlockTotals:
+        promoter, mrna, protein, *stages = block
         values = np.array([x.T for x in (mrna, protein, *stages)])
         means, products = np.zeros((4, mrna.shape[1])), np.zeros((5, mrna.shape[1]))
         means[: len(values)] = values.mean(axis=2)
@@ -90,7 +85,7 @@ class Summary:
         products[4] = (values[0] * values[1]).sum(axis=1)
         if self.mrna_edges is None:
             counts = int(mrna.max(initial=0)) + 1
-            _check_bins("mrna", mrna.shape[1], counts)
+            _check_bins("mrna", rows, counts)
             mrna_histogram = _count(mrna, counts)
         else:
             mrna_histogram = _histogram(mrna, self.mrna_edges)
@@ -98,10 +93,32 @@ class Summary:
             len(mrna),
             means,
             products,
-            _count(promoter, self.recorder.simulation.experiments[0].schedule.states),
+            _count(promoter, self.states),
             mrna_histogram,
             _histogram(protein, self.protein_edges),
         )
+
+
+@dataclass(frozen=True)
+class Summary:
+    """A checked request for an `Ensemble` of each gene, which can be sent to a worker."""
+
+    recorder: Recorder
+    genes: list[Bins]
+
+    def run(self, threads: int | None, executor: Executor | None) -> list[Ensemble]:
+        for bins in self.genes:
+            bins.check(math.prod(self.recorder.shape))
+        tallies = self.recorder.each_block(self.tally, threads, executor)
+        totals = next(tallies)
+        for tally in tallies:
+            totals = list(map(BlockTotals.merge, totals, tally))
+        return [x.ensemble(self.recorder.times, y) for x, y in zip(self.genes, totals, strict=True)]
+
+    def tally(self, first: int) -> list[BlockTotals]:
+        block, rows = self.recorder.record(first), math.prod(self.recorder.shape)
+        parts = block.by_gene() if self.recorder.simulation.names else [block]
+        return [bins.tally(part, rows) for bins, part in zip(self.genes, parts, strict=True)]
 
 
 def _check_bins(name: str, times: int, bins: int) -> None:

@@ -24,6 +24,7 @@ def solve(model, t, start=None, *options, threads=None, **named):
 
 
 @for_each([row for row in ROWS if row["t"] < np.inf])
+@pytest.mark.slow
 def test_matches_the_reference_at_400_steps(row):
     law = solve(row["gene"], row["t"], row["initial"], 400)
     assert_allclose(law.cdf(row["m"]), row["cdf"], rtol=0, atol=5e-4)
