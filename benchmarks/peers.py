@@ -90,9 +90,13 @@ def roadrunner(gene: cgene.Telegraph, end: float) -> Simulator:
     for i, (rate, reactants, products) in enumerate(reactions(gene)):
         runner.addReaction(f"r{i}", reactants, products, f"{rate} * {reactants[0]}", False)
     runner.regenerateModel()
+    return roadrunner_cells(runner, "mrna", end)
+
+
+def roadrunner_cells(runner: Any, species: str, end: float) -> Simulator:
     runner.setIntegrator("gillespie")
     runner.integrator.variable_step_size = False
-    runner.timeCourseSelections = ["mrna"]
+    runner.timeCourseSelections = [species]
 
     def one_cell() -> float:
         runner.reset()

@@ -9,7 +9,7 @@ import numba
 import numpy as np
 
 import cgene
-from benchmarks.peers import Simulator
+from benchmarks.peers import Simulator, roadrunner_cells
 
 K_ON, K_OFF, K_SYN, TRANSLATION, PROTEIN_DECAY = 2.0, 2.0, 40.0, 4.0, 0.2
 FOLD, THRESHOLD, HILL = 0.01, 100.0, 3
@@ -141,16 +141,4 @@ def roadrunner(genes: int, end: float) -> Simulator:
     import roadrunner as peer
 
     runner = peer.RoadRunner(cgene.to_sbml(network(genes, discrete=True)))
-    runner.setIntegrator("gillespie")
-    runner.integrator.variable_step_size = False
-    runner.timeCourseSelections = ["g0_protein"]
-
-    def one_cell() -> float:
-        runner.reset()
-        return runner.simulate(0, end, 2)[-1, 0]
-
-    def simulate(cells: int) -> list[float]:
-        runner.integrator.seed = 1
-        return [one_cell() for _ in range(cells)]
-
-    return simulate
+    return roadrunner_cells(runner, "g0_protein", end)

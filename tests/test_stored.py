@@ -68,7 +68,7 @@ ANSWERED = pickle.loads((ROOT / "tests/stored/answers_0.1.pickle").read_bytes())
 FUNCTIONS = ANSWERED.pop("functions")
 FORMAT_2 = pickle.loads((ROOT / "tests/stored/answers_format_2.pickle").read_bytes())
 ANSWERED |= {f"{name}, format 2": pair for name, pair in FORMAT_2.items()}
-for name in "varying_posterior", "stages_mixtures":
+for name in "varying_posterior", "stages_mixtures", "networks":
     ANSWERED |= pickle.loads((ROOT / f"tests/stored/answers_{name}.pickle").read_bytes())
 
 

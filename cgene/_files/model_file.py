@@ -99,7 +99,9 @@ def _network(settings: Settings) -> ModelFile:
     for name, given in settings["genes"].items():
         with _within(f"gene {name!r}"):
             _check_keys(given, (*inherited, "schedule"))
-            own = shared | given
+            if re.search("[\udc80-\udcff]", name):
+                raise ValueError("the name is not UTF-8; save the file in that encoding")
+            own = _inheriting(shared, given)
             copies[name] = checks.whole("copies", own.pop("copies", 1), minimum=1)
             genes[name], starts[name], _ = build_experiment(own)
             if isinstance(genes[name], Mixture):
@@ -112,6 +114,17 @@ def _network(settings: Settings) -> ModelFile:
     with _within("[knockdown]"):
         network = network.with_knockdown(settings.get("knockdown", {}))
     return ModelFile(network, starts, _times(settings["times"]) if "times" in settings else None)
+
+
+def _inheriting(shared: Settings, given: Settings) -> Settings:
+    """A gene that names its own kind of promoter takes nothing of the other kind."""
+    own = shared | given
+    for kind, other in (_ANY_STATES, _TWO_STATES), (_TWO_STATES, _ANY_STATES):
+        if given.keys() & kind:
+            own = {key: x for key, x in own.items() if key in given or key not in other}
+    if all(isinstance(x.get("initial"), dict) for x in (shared, given)):
+        own["initial"] = shared["initial"] | given["initial"]
+    return own
 
 
 def _regulation(edge: Any, number: int) -> Regulation:

@@ -124,7 +124,7 @@ class _Writer:
         return element
 
     def _math(self, formula: str) -> Any:
-        return self.libsbml.parseL3FormulaWithModel(formula, self.model)
+        return self.libsbml.parseL3Formula(formula)
 
     def _parameter(
         self, name: str, value: float, constant: bool = True, units: str = "dimensionless"
@@ -178,11 +178,11 @@ class _Writer:
         self._set(reaction.createKineticLaw(), Math=self._math(formula))
 
     def add_hill_function(self, name: str, source: str, edge: Regulation) -> str:
-        """Returns the formula of its factor."""
+        """Returns the formula of its factor, in a form that survives an overflow of x."""
         fold = self._parameter(f"{name}fold", edge.fold)
         threshold = self._parameter(f"{name}threshold", edge.threshold, units="item")
         x = f"({source} / {threshold})^{self._parameter(f'{name}hill', edge.hill)}"
-        return f"((1 dimensionless + {fold} * {x}) / (1 dimensionless + {x}))"
+        return f"({fold} + (1 dimensionless - {fold}) / (1 dimensionless + {x}))"
 
     def add_gene(
         self,

@@ -20,16 +20,21 @@ if TYPE_CHECKING:
     from cgene._models.network import Network
 
 _RELATIVE, _ABSOLUTE = 1e-12, 1e-14  # far below the 1e-9 to which a Varying is followed
+_LEAST_MOVE = 1e-9  # of a factor in one step, which outsizes the error of those
 _FEWEST_STEPS = 80  # so that no pulse is missed which a Varying's solvers would find
 _MAX_STEPS = 200_000  # about a minute
 _MAX_NUMBERS = 10**8  # kept to interpolate the steps
 _NUMBERS_PER_STEP = 13  # for each unknown, at LSODA's highest order
 
 
-def _factors(levels: Floats, folds: Floats, thresholds: Floats, hills: Floats) -> Floats:
+def _factors(levels: Floats, folds: Any, thresholds: Any, hills: Any) -> Floats:
     with np.errstate(over="ignore", divide="ignore"):
         x = (np.maximum(levels, 0) / thresholds) ** hills
         return 1 / (1 + x) + folds / (1 + 1 / x)
+
+
+def _changes_of(model: Any) -> tuple[float, ...]:
+    return getattr(model, "times", None) or getattr(model, "breaks", ())
 
 
 def _gene_at(model: Any, t: float) -> Gene:
@@ -109,19 +114,29 @@ class MeanField(DerivedRates, kind="mean field"):
         self._start = self._first_unknowns()
         self._ends: list[float] = []
         self._steps: list[Any] = []
-        changes = {0.0, *(t for name in network.genes for t in self.breaks_of(name))}
+        self._levels: list[Floats] = []  # of every protein, at those ends
+        changes = {0.0, *(t for model in equations.models for t in _changes_of(model))}
         changes |= {t + delay for t in changes for delay in self._delays}
         unknowns = self._start
         for low, high in itertools.pairwise(sorted({t for t in changes if t < until} | {until})):
             unknowns = self._integrate(low, high, unknowns.copy())
+        self._course = np.transpose([equations.split(self._start)[-1], *self._levels])
 
     def _restore(self, state: State) -> None:
         starts = dict(zip(state["network"].genes, state["starts"], strict=True))
         MeanField.__init__(self, state["network"], state["until"], starts)
 
-    def breaks_of(self, name: str) -> tuple[float, ...]:
-        model = self.network.genes[name]
-        return getattr(model, "times", None) or getattr(model, "breaks", ())
+    def breaks_of(self, name: str) -> list[float]:
+        """The gene's own changes, and where its regulation turns, so that no pulse is missed."""
+        breaks = list(_changes_of(self.network.genes[name]))
+        factors: dict[tuple[int, int], list[Floats]] = {}
+        for source, old, new, *hill in self.network._edges[name]:
+            factors.setdefault((old, new), []).append(_factors(self._course[source], *hill))
+        for course in (np.prod(terms, axis=0) for terms in factors.values()):
+            rises = np.diff(course)
+            (moves,) = np.nonzero(abs(rises) > _LEAST_MOVE * course[1:])
+            breaks += [self._ends[i] for i in moves[:-1][np.diff(rises[moves] > 0)]]
+        return breaks
 
     def _first_unknowns(self) -> Floats:
         shares, mrna, protein = [], [], []
@@ -176,6 +191,7 @@ class MeanField(DerivedRates, kind="mean field"):
                     "times are too far apart"
                 )
             self._ends.append(solver.t)
+            self._levels.append(equations.split(solver.y)[-1])
             self._steps.append(solver.dense_output())
         if solver.status == "running":
             raise LimitError(

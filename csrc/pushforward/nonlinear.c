@@ -6,6 +6,7 @@
 #include "pushforward/chains.h"
 
 static const double NARROWEST = 1e-290, FINEST = 1e-9; /* a grid's span; that beside its levels */
+static const double LOWEST_KNEE = 1e-150;              /* the highest level over it is finite */
 static const double WORK_PER_CELL = 30;       /* of moving it to a new grid, in multiplications */
 static const double WORK_WORTH_THREADS = 2e7; /* several times the cost of starting them */
 
@@ -20,29 +21,100 @@ static double *row_in(const cgene_nonlinear *grid, double *mass, size_t row)
     return mass + row * grid->columns;
 }
 
-static void lay_cells(cgene_nonlinear *grid, double low, double width)
+static double u_of(const cgene_nonlinear *grid, double level)
 {
-    grid->low = low, grid->width = fmax(width, NARROWEST);
-    for (size_t i = 0; i < grid->bins; i++) grid->levels[i] = low + ((double)i + 0.5) * grid->width;
+    return grid->knee < INFINITY ? grid->knee * log1p(level / grid->knee) : level;
 }
 
-cgene_status cgene_nonlinear_init(cgene_nonlinear *grid, size_t states, size_t counts, size_t bins,
-                                  double negligible, const double *joint, const double *profile,
-                                  double low, double width)
+static double level_of(const cgene_nonlinear *grid, double u)
 {
-    size_t rows = states * counts;
+    return grid->knee < INFINITY ? grid->knee * expm1(u / grid->knee) : u;
+}
+
+/* The level at a number of cells from the start of the grid. */
+static double level_at(const cgene_nonlinear *grid, double place)
+{
+    return level_of(grid, grid->low + place * grid->width);
+}
+
+/* The reverse, kept within the grid. It is 0 for NaN. */
+static double place_of(const cgene_nonlinear *grid, double level)
+{
+    double place = level > 0 ? (u_of(grid, level) - grid->low) / grid->width : 0;
+    return place > 0 ? place < (double)grid->bins ? place : (double)grid->bins : 0;
+}
+
+static void lay_cells(cgene_nonlinear *grid, span levels)
+{
+    double low = grid->low = u_of(grid, levels.low), high = u_of(grid, levels.high);
+    grid->width = fmax(fmax(high - low, FINEST * high) / (double)grid->bins, NARROWEST);
+    for (size_t i = 0; i < grid->bins; i++) grid->levels[i] = level_at(grid, (double)i + 0.5);
+}
+
+/* Reads the cumulative mass at the places from a rising cubic through its values at the edges. The
+ * slopes are of fourth order, unless they must be cut to keep it rising. */
+static void resample(size_t bins, const double *cells, const double *places, double *target,
+                     double *scratch)
+{
+    double *mass = scratch + 2, *slopes = scratch + bins + 5;
+    memcpy(mass, cells, bins * sizeof *mass);
+    mass[-2] = mass[-1] = mass[0], mass[bins] = mass[bins + 1] = mass[bins - 1];
+    for (ptrdiff_t i = 0; i <= (ptrdiff_t)bins; i++) {
+        double slope = (7 * (mass[i - 1] + mass[i]) - (mass[i - 2] + mass[i + 1])) * (1. / 12);
+        double most = 3 * (mass[i - 1] < mass[i] ? mass[i - 1] : mass[i]);
+        slope = slope > 0 ? slope : 0;
+        slopes[i] = slope < most ? slope : most;
+    }
+    slopes[bins + 1] = 0;
+    double before = 0; /* of the mass in `cell`, which earlier edges have taken */
+    for (ptrdiff_t i = 0, cell = 0; i < (ptrdiff_t)bins; i++) {
+        double taken = -before, place = places[i + 1];
+        for (ptrdiff_t reached = (ptrdiff_t)place; cell < reached; cell++) taken += mass[cell];
+        double s = place - (double)cell, rest = 1 - s;
+        before = s * (s * (3 - 2 * s) * mass[cell] +
+                      rest * (rest * slopes[cell] - s * slopes[cell + 1]));
+        target[i] = taken + before > 0 ? taken + before : 0;
+    }
+}
+
+/* A shallow Hill function goes on changing for some decades below its threshold. */
+static double knee_of(const cgene_experiment *experiment)
+{
+    double knee = INFINITY;
+    for (size_t i = 0; i < experiment->regulations; i++) {
+        const cgene_regulation *law = experiment->regulation + i;
+        double decades = fmin(3 * fmax(1 / law->hill - 1, 0), 30);
+        if (law->fold != 1)
+            knee = fmin(knee, fmax(law->threshold * pow(10, -decades), LOWEST_KNEE));
+    }
+    return knee;
+}
+
+cgene_status cgene_nonlinear_init(cgene_nonlinear *grid, const cgene_experiment *experiment,
+                                  size_t counts, size_t bins, double negligible,
+                                  const double *joint, const double *profile, double low,
+                                  double width)
+{
+    size_t rows = experiment->states * counts;
     /* An odd number of cache lines, so that the rows of a block do not evict each other. */
     size_t columns = ((bins + counts + CHAINS - 1) / CHAINS | 1) * CHAINS;
-    *grid = (cgene_nonlinear){states, counts, bins, columns, .negligible = negligible};
+    *grid = (cgene_nonlinear){
+        experiment->states,      counts, bins, columns, .knee = knee_of(experiment),
+        .negligible = negligible};
     grid->mass = cgene_allocate(rows, columns * sizeof(double));
     grid->next_mass = cgene_allocate(rows, columns * sizeof(double));
     grid->levels = cgene_allocate(columns, sizeof(double));
-    grid->scratch = cgene_allocate(3 * (bins + 5) + rows + counts, sizeof(double));
+    grid->scratch = cgene_allocate(4 * (bins + 5) + rows + counts, sizeof(double));
     if (!grid->mass || !grid->next_mass || !grid->levels || !grid->scratch) return CGENE_NO_MEMORY;
-    lay_cells(grid, low, width);
+    lay_cells(grid, (span){low, low + (double)bins * width});
+    double *places = grid->scratch, *shares = grid->next_mass;
+    for (size_t i = 0; i < bins; i++)
+        places[i] = fmin(fmax((level_at(grid, (double)i) - low) / width, 0), (double)bins);
+    places[bins] = (double)bins;
+    if (profile) resample(bins, profile, places, shares, places + bins + 1);
     for (size_t row = 0; row < rows; row++) {
         double *cells = row_in(grid, grid->mass, row);
-        for (size_t i = 0; profile && i < bins; i++) cells[i] = joint[row] * profile[i];
+        for (size_t i = 0; profile && i < bins; i++) cells[i] = joint[row] * shares[i];
         if (!profile) cells[bins + row % counts] = joint[row];
         grid->levels[bins + row % counts] = low;
     }
@@ -77,7 +149,7 @@ static span occupied(const cgene_nonlinear *grid, const double *cells)
     for (double left = grid->negligible; first < end && (left -= cells[first]) > 0;) first++;
     for (double left = grid->negligible; end > first + 1 && (left -= cells[end - 1]) > 0;) end--;
     if (first == end) return (span){INFINITY, -INFINITY};
-    return (span){grid->low + (double)first * grid->width, grid->low + (double)end * grid->width};
+    return (span){level_at(grid, (double)first), level_at(grid, (double)end)};
 }
 
 /* The levels that the next grid must cover. It clears the rows and atoms that are negligible. */
@@ -103,51 +175,21 @@ static span reach(cgene_nonlinear *grid, const cgene_kinetics *gene, double dt, 
     return all;
 }
 
-/* places[i] is where edge i of the next grid comes from, in cells of the present one. */
-static void trace_edges(const cgene_nonlinear *grid, cgene_flow flow, double low, double width,
+/* places[i] is where edges[i] comes from in the present grid. */
+static void trace_edges(const cgene_nonlinear *grid, cgene_flow flow, const double *edges,
                         double *places)
 {
-    double bins = (double)grid->bins, scale = 1 / grid->width;
-    for (int i = 1; i < (int)grid->bins; i++) {
-        double level = low + i * width;
-        double above = flow.scale * level - flow.made, room = flow.kept - flow.paired * level;
-        double place = (above / (room > 0 ? room : 0) - grid->low) * scale;
-        place = place > 0 ? place : 0;
-        places[i] = place < bins ? place : bins;
+    for (size_t i = 1; i < grid->bins; i++) {
+        double above = flow.scale * edges[i] - flow.made, room = flow.kept - flow.paired * edges[i];
+        places[i] = place_of(grid, above / (room > 0 ? room : 0));
     }
-    places[0] = 0, places[grid->bins] = bins;
+    places[0] = 0, places[grid->bins] = (double)grid->bins;
 }
 
-/* Reads the cumulative mass at the places from a rising cubic through its values at the edges. The
- * slopes are of fourth order, unless they must be cut to keep it rising. */
-static void resample(size_t bins, const double *cells, const double *places, double *target,
-                     double *scratch)
-{
-    double *mass = scratch + 2, *slopes = scratch + bins + 5;
-    memcpy(mass, cells, bins * sizeof *mass);
-    mass[-2] = mass[-1] = mass[0], mass[bins] = mass[bins + 1] = mass[bins - 1];
-    for (ptrdiff_t i = 0; i <= (ptrdiff_t)bins; i++) {
-        double slope = (7 * (mass[i - 1] + mass[i]) - (mass[i - 2] + mass[i + 1])) * (1. / 12);
-        double most = 3 * (mass[i - 1] < mass[i] ? mass[i - 1] : mass[i]);
-        slope = slope > 0 ? slope : 0;
-        slopes[i] = slope < most ? slope : most;
-    }
-    slopes[bins + 1] = 0;
-    double before = 0; /* of the mass in `cell`, which earlier edges have taken */
-    for (ptrdiff_t i = 0, cell = 0; i < (ptrdiff_t)bins; i++) {
-        double taken = -before, place = places[i + 1];
-        for (ptrdiff_t reached = (ptrdiff_t)place; cell < reached; cell++) taken += mass[cell];
-        double s = place - (double)cell, rest = 1 - s;
-        before = s * (s * (3 - 2 * s) * mass[cell] +
-                      rest * (rest * slopes[cell] - s * slopes[cell + 1]));
-        target[i] = taken + before > 0 ? taken + before : 0;
-    }
-}
-
-/* Splits a point mass between the two nearest cell centres, which keeps its mean. */
+/* Splits a point mass between the two nearest cell centres. */
 static void deposit(const cgene_nonlinear *grid, double *cells, double level, double mass)
 {
-    double place = fmin(fmax((level - grid->low) / grid->width - 0.5, 0), (double)grid->bins - 1);
+    double place = fmin(fmax(place_of(grid, level) - 0.5, 0), (double)grid->bins - 1);
     size_t cell = (size_t)fmin(place, (double)grid->bins - 2);
     double upper = mass * (place - (double)cell);
     cells[cell] += mass - upper, cells[cell + 1] += upper;
@@ -176,14 +218,14 @@ static void move_atoms(cgene_nonlinear *grid, const cgene_kinetics *gene, double
 
 static void flow_for(cgene_nonlinear *grid, const cgene_kinetics *gene, double dt)
 {
-    double *places = grid->scratch, *scratch = places + grid->bins + 1;
+    double *edges = grid->scratch, *places = edges + grid->bins, *scratch = places + grid->bins + 1;
     bool *in_use = (bool *)(scratch + 2 * (grid->bins + 5));
     span next = reach(grid, gene, dt, in_use);
-    if (next.low > next.high) next = (span){0, 0};
-    double width =
-        fmax(fmax(next.high - next.low, FINEST * next.high) / (double)grid->bins, NARROWEST);
+    const cgene_nonlinear before = *grid;
+    lay_cells(grid, next.low <= next.high ? next : (span){0, 0});
+    for (size_t i = 0; i < grid->bins; i++) edges[i] = level_at(grid, (double)i);
     for (size_t n = 0; n < grid->counts; n++) {
-        trace_edges(grid, flow_of(gene, n, dt), next.low, width, places);
+        trace_edges(&before, flow_of(gene, n, dt), edges, places);
         for (size_t row = n; row < rows_of(grid); row += grid->counts) {
             double *target = row_in(grid, grid->next_mass, row);
             if (in_use[row])
@@ -192,11 +234,23 @@ static void flow_for(cgene_nonlinear *grid, const cgene_kinetics *gene, double d
                 memset(target, 0, grid->bins * sizeof *target);
         }
     }
-    lay_cells(grid, next.low, width);
     move_atoms(grid, gene, dt);
     double *earlier = grid->mass;
     grid->mass = grid->next_mass, grid->next_mass = earlier;
     grid->work += WORK_PER_CELL * (double)(rows_of(grid) * grid->bins);
+}
+
+void cgene_nonlinear_read(cgene_nonlinear *grid, double *cells, double *low, double *width)
+{
+    size_t bins = grid->bins;
+    double *edges = grid->scratch, *places = edges + bins, *part = grid->next_mass;
+    *low = level_at(grid, 0), *width = (level_at(grid, (double)bins) - *low) / (double)bins;
+    for (size_t i = 0; i < bins; i++) edges[i] = *low + (double)i * *width;
+    trace_edges(grid, (cgene_flow){.kept = 1, .scale = 1}, edges, places);
+    for (size_t row = 0; row < rows_of(grid); row++) {
+        resample(bins, row_in(grid, grid->mass, row), places, part, places + bins + 1);
+        for (size_t i = 0; i < bins; i++) cells[row % grid->counts * bins + i] += part[i];
+    }
 }
 
 /* ---- The jumps ---- */

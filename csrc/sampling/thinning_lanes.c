@@ -17,12 +17,17 @@
 /* These two decide the speed, and the cells of a seed. Of 4, 16, 64 and 2, 4, 16, they took the
  * fewest instructions on a ring of repressors and on a gene with 20 activators. */
 enum { REJECTIONS_IN_A_ROW = 4 };
-static const double SLACK = 2; /* of the lowered ceilings on one rate, all together */
+static const double SLACK = 2; /* at least, of all the lowered ceilings on one rate */
 
-static const double LEAST_CEILING = 1e-300, MAX_BOUND = 1e300;
+/* The slack is larger if the bound is then still below this times the sum of the sources' rates of
+ * protein decay, as proposals then cost less than passing limits does. It did best of 1/4, 1 and 4.
+ */
+static const double CHEAP_RATE = 0.25;
+
+static const double LEAST_CEILING = 1e-300, LEAST_LIMIT = 1e-300, MAX_BOUND = 1e300;
 static const double LEAST_MARGIN = 1e-9; /* of a limit from the level, which outsizes rounding */
 static const double NANOSECONDS_PER_EVENT = 15;
-enum { EVENTS_BETWEEN_POLLS = 1 << 14, POLLS_BETWEEN_ESTIMATES = 1 << 12 };
+enum { EVENTS_BETWEEN_POLLS = 1 << 14, POLLS_BETWEEN_ESTIMATES = 1 << 11 };
 
 typedef struct edge {
     cgene_regulation law;
@@ -131,14 +136,43 @@ static void set_ceiling(edge *e, node *source, double level)
     double ceiling = cgene_factor(&e->law, level) * e->slack + LEAST_CEILING;
     double limit = ceiling < top ? cgene_level_of_factor(&e->law, ceiling) : level;
     bool rises = e->law.fold > 1;
+    if (rises && ceiling < top && limit < LEAST_LIMIT)
+        limit = LEAST_LIMIT, ceiling = cgene_factor(&e->law, limit);
     e->lowered = rises ? limit > level * (1 + LEAST_MARGIN) : limit < level * (1 - LEAST_MARGIN);
     e->ceiling = e->lowered ? ceiling : top;
     if (e->lowered && rises && limit < source->high) source->high = limit;
     if (e->lowered && !rises && limit > source->low) source->low = limit;
 }
 
+/* Shares out the slack of each rate of the present state among its regulations. */
+static void share_slack(job *j, node *n)
+{
+    const cgene_kinetics *gene = &n->ahead.gene;
+    size_t state = (size_t)n->promoter;
+    double count[CGENE_MAX_STATES], rate[CGENE_MAX_STATES], cheap[CGENE_MAX_STATES];
+    for (size_t to = 0; to < gene->states; to++) {
+        rate[to] =
+            to == state ? gene->transcription[to] : gene->switching[state * gene->states + to];
+        count[to] = cheap[to] = 0;
+    }
+    for (edge *e = n->first_in; e < n->end_in; e++) {
+        if (!is_active(n, e)) continue;
+        forecast *source = &j->nodes[e->law.source].ahead;
+        rate[e->law.to] *= cgene_factor(&e->law, forecast_level(source, j->now));
+        cheap[e->law.to] += CHEAP_RATE * source->gene.protein_decay, count[e->law.to]++;
+    }
+    double slack[CGENE_MAX_STATES];
+    for (size_t to = 0; to < gene->states; to++)
+        if (count[to])
+            slack[to] =
+                cgene_power(fmin(fmax(SLACK, cheap[to] / rate[to]), MAX_BOUND), 1 / count[to]);
+    for (edge *e = n->first_in; e < n->end_in; e++)
+        if (is_active(n, e)) e->slack = slack[e->law.to];
+}
+
 static void lower_ceilings(job *j, node *n)
 {
+    share_slack(j, n);
     for (edge *e = n->first_in; e < n->end_in; e++, j->events++) {
         if (!is_active(n, e)) continue;
         node *source = j->nodes + e->law.source;
@@ -149,6 +183,18 @@ static void lower_ceilings(job *j, node *n)
     set_bounds(n);
 }
 
+/* After one ceiling has changed by this ratio, without a visit to the others. */
+static void rescale_bound(node *n, size_t to, double ratio)
+{
+    const double least = 1e-250; /* nearer to underflow, a bound may have lost its digits */
+    if (!(n->bounds[to] > least && (n->bounds[to] *= ratio) > least)) {
+        set_bounds(n);
+        return;
+    }
+    n->total = 0;
+    for (size_t i = 0; i < n->ahead.gene.states; i++) n->total += n->bounds[i];
+}
+
 static void pass_limit(job *j, node *source)
 {
     double level = forecast_level(&source->ahead, j->now);
@@ -157,8 +203,11 @@ static void pass_limit(job *j, node *source)
     for (edge *e = source->first_out; e; e = e->next_of_source, j->events++) {
         if (!e->lowered) continue;
         node *target = j->nodes + e->law.target;
+        double before = e->ceiling;
         set_ceiling(e, source, level);
-        if (is_active(target, e)) set_bounds(target), propose(j, target), book(j, target);
+        if (is_active(target, e))
+            rescale_bound(target, e->law.to, e->ceiling / before), propose(j, target),
+                book(j, target);
     }
 }
 
@@ -338,21 +387,15 @@ static cgene_status move_cell(job *j)
     return status;
 }
 
-/* Shares the slack among the regulations of each rate, and finds the most that any rate gains. */
-static void survey(node *n)
+static void find_top_factor(node *n)
 {
     n->top_factor = 1;
     for (size_t from = 0; from < n->cells->states; from++) {
-        double count[CGENE_MAX_STATES], factor[CGENE_MAX_STATES];
-        for (size_t to = 0; to < n->cells->states; to++) count[to] = 0, factor[to] = 1;
+        double factor[CGENE_MAX_STATES];
+        for (size_t to = 0; to < n->cells->states; to++) factor[to] = 1;
         for (edge *e = n->first_in; e < n->end_in; e++)
             if (e->law.from == from)
-                count[e->law.to]++, factor[e->law.to] *= cgene_top_factor(&e->law);
-        for (edge *e = n->first_in; e < n->end_in; e++) {
-            if (e->law.from != from) continue;
-            e->slack = cgene_power(SLACK, 1 / count[e->law.to]);
-            n->top_factor = fmax(n->top_factor, factor[e->law.to]);
-        }
+                n->top_factor = fmax(n->top_factor, factor[e->law.to] *= cgene_top_factor(&e->law));
     }
 }
 
@@ -373,7 +416,7 @@ static job lay_out(cgene_network *network, const cgene_step *step)
             j.nodes[e->law.source].first_out = e;
         }
         n->end_in = e;
-        survey(n);
+        find_top_factor(n);
     }
     return j;
 }

@@ -107,7 +107,7 @@ static cgene_status transfer(const cgene_experiment *gene)
 {
     cgene_nonlinear grid;
     cgene_status status =
-        cgene_nonlinear_init(&grid, 1, 2, 16, 1e-15, (double[]){0, 1}, NULL, 0, 0);
+        cgene_nonlinear_init(&grid, gene, 2, 16, 1e-15, (double[]){0, 1}, NULL, 0, 0);
     if (!status)
         status =
             cgene_nonlinear_run(&grid, gene, (cgene_leg){0, 2, 5, CGENE_TRAPEZOID, 0, 1}, NULL);

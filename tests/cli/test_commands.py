@@ -425,3 +425,11 @@ def test_a_network_comes_from_a_file_and_flags_override_every_gene(printed):
 def test_a_mistake_in_a_network_is_named(refusal, command, old, new, message):
     Path("n.toml").write_text(NETWORK.replace(old, new))
     assert message in refusal(f"{command} n.toml")
+
+
+def test_a_gene_of_a_network_inherits_only_what_it_does_not_replace(printed, refusal):
+    text = f"{TOML}initial.mrna = 3\n[genes.'β']\nswitching = [[0]]\ntranscription = [1]\n"
+    Path("n.toml").write_text(text + "initial.protein = 2", encoding="utf-8")
+    assert printed("simulate n.toml -t 0 --cells 1").iloc[0].tolist() == [0, 0, "β", 0, 3, 2]
+    Path("n.toml").write_text(text, encoding="cp1253")
+    assert "not UTF-8" in refusal("simulate n.toml -t 0")

@@ -56,6 +56,14 @@ def test_a_network_has_the_reference_law(name):
         assert abs((protein[:, None] <= levels).mean(axis=0) - expected).max() < 1.7 / 3000**0.5
 
 
+def test_a_steep_hill_function_does_not_overflow():
+    gene = Gene([[0]], [20], 1, 20, 1, discrete_protein=True)
+    edge = Regulation("a", "b", "transcription", fold=0, threshold=5, hill=200)
+    text = cgene.to_sbml(Network({"a": gene, "b": gene}, [edge]))
+    a, b = run_elsewhere(text, 12, ["a_protein", "b_mrna"], 20)
+    assert a.mean() == pytest.approx(400, rel=0.12) and not b.any()
+
+
 def test_any_name_stays_text():
     gene = Telegraph(1, 1, 5, translation=1e-20, protein_decay=1).with_copies(2)
     edges = [Regulation(x, NAMES[0], "k_off", fold=2, threshold=3, hill=1.5) for x in NAMES]

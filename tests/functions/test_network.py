@@ -95,6 +95,7 @@ SOURCES = {
         ("falling", "k_on", 20, 0.1, 40, 1, 100),
         ("falling", "transcription", 1, 0, 1, 2, 30),
         ("falling", "k_on", 1, 1e-4, 10, 40, 100),
+        ("rising", "k_on", 50, 0.5, 30, 2, 1e8),
         ("pairing", "k_on", 3, 1e3, 200, 2, 1e-3),
     ],
 )

@@ -112,6 +112,21 @@ def test_a_target_sees_the_exact_mean_of_a_source_with_stages(seed):
         assert driven.at(time).k_on == pytest.approx(2 * (1 + 0.1 * x) / (1 + x), rel=1e-6)
 
 
+@pytest.mark.parametrize("delay", [0, 7])
+def test_a_brief_pulse_of_a_regulator_is_seen_whenever_it_comes(delay):
+    def made(onset):
+        off, on = (Gene([[0]], [k], 20, 1, 20, delay=delay) for k in (0, 1e6))
+        genes = {"a": Schedule({0: off, onset: on, onset + 0.3: off}), "b": Gene([[0]], [0.01], 0)}
+        network = Network(genes, [edge(rate="transcription", fold=1e4, threshold=1000, hill=4)])
+        return cgene.moments(network.mean_field(100)["b"], 100).mrna_mean
+
+    times = np.linspace(0, 2, 20_001)
+    rise = scipy.stats.gamma(2, scale=1 / 20).cdf
+    x = (2.5 * (rise(times) - rise(times - 0.3))) ** 4
+    expected = 1 + np.trapezoid(99.99 * x / (1 + x), times)
+    assert [made(33.3), made(52.1)] == pytest.approx([expected] * 2, rel=2e-6)
+
+
 def test_a_brief_delay_is_past_the_limit_of_the_mean_field():
     with pytest.raises(cgene.LimitError, match="simulate"):
         Network({"a": Telegraph(1, 1, 1, delay=1e-9)}).mean_field(10)

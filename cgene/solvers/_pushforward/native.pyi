@@ -63,6 +63,7 @@ class NonlinearGrid:
 
     def __init__(
         self,
+        experiment: Experiment,
         joint: Floats,
         bins: int,
         negligible: float,
@@ -82,4 +83,4 @@ class NonlinearGrid:
         most_escaped: float,
     ) -> None: ...
     def read(self) -> tuple[Floats, float, float, Floats, Floats]:
-        """Cells by count, their lowest level and width; atoms by count, and their levels."""
+        """Equal cells by count, their lowest level and width; each column's mass and level."""

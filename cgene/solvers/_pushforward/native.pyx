@@ -91,7 +91,7 @@ cdef extern from "pushforward/nonlinear.h" nogil:
         size_t states, counts, bins, columns
         double *mass
         double *levels
-        double low, width, escaped, work
+        double escaped, work
 
     ctypedef struct cgene_leg:
         double start "from", end "to", steps
@@ -99,8 +99,9 @@ cdef extern from "pushforward/nonlinear.h" nogil:
         double done_per_step, most_escaped
 
     cgene_status cgene_nonlinear_init(
-        cgene_nonlinear *, size_t states, size_t counts, size_t bins, double negligible,
+        cgene_nonlinear *, const cgene_experiment *, size_t counts, size_t bins, double negligible,
         const double *joint, const double *profile, double low, double width)
+    void cgene_nonlinear_read(cgene_nonlinear *, double *cells, double *low, double *width)
     void cgene_nonlinear_free(cgene_nonlinear *)
     cgene_status cgene_nonlinear_run(
         cgene_nonlinear *, const cgene_experiment *, cgene_leg, cgene_monitor *)
@@ -287,13 +288,13 @@ cdef class NonlinearGrid:
     cdef cgene_nonlinear grid
     cdef cgene_monitor monitor
 
-    def __cinit__(self, joint, size_t bins, double negligible, profile, double low, double width,
-                  threads):
+    def __cinit__(self, Experiment experiment, joint, size_t bins, double negligible, profile,
+                  double low, double width, threads):
         cdef const double *cells = NULL
         if profile is not None:
             cells = data_of(profile)
         self.monitor = new_monitor(threads)
-        check(cgene_nonlinear_init(&self.grid, joint.shape[0], joint.shape[1], bins, negligible,
+        check(cgene_nonlinear_init(&self.grid, experiment.c, joint.shape[1], bins, negligible,
                                    data_of(joint), cells, low, width))
 
     def __dealloc__(self):
@@ -316,8 +317,10 @@ cdef class NonlinearGrid:
         check(status, &self.monitor)
 
     def read(self):
-        cdef const cgene_nonlinear *grid = &self.grid
-        mass = copy_of(grid.mass, (grid.states, grid.counts, grid.columns)).sum(axis=0)
-        atoms = mass[:, grid.bins:].diagonal().copy()
-        levels = copy_of(grid.levels + grid.bins, (grid.counts,))
-        return mass[:, :grid.bins].copy(), grid.low, grid.width, atoms, levels
+        cdef cgene_nonlinear *grid = &self.grid
+        cdef double low, width
+        cells = np.zeros((grid.counts, grid.bins))
+        cgene_nonlinear_read(grid, data_of(cells), &low, &width)
+        mass = copy_of(grid.mass, (grid.states, grid.counts, grid.columns)).sum(axis=(0, 1))
+        used = grid.bins + grid.counts
+        return cells, low, width, mass[:used], copy_of(grid.levels, (used,))

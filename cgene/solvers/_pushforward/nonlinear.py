@@ -46,7 +46,9 @@ class NonlinearPasses(Passes):
     def _pass(self, bins: int, outputs: int, threads: int) -> Iterator[GriddedDistribution]:
         origin, total = self.origin, self.step_count(outputs)
         start = self._starting_grid(bins, total)
-        grid = native.NonlinearGrid(*start, origin.lowest, origin.span / bins, threads)
+        grid = native.NonlinearGrid(
+            self.experiment, *start, origin.lowest, origin.span / bins, threads
+        )
         grain = Grain()
         for t, stretches, leg in zip(self.times[:outputs], self.stretches, self.legs, strict=False):
             for stretch in stretches:
@@ -59,9 +61,8 @@ class NonlinearPasses(Passes):
             yield GriddedDistribution(t, _reading(*grid.read()), 0.0, grain)
 
 
-def _reading(cells: Floats, low: float, width: float, atoms: Floats, levels: Floats) -> Reading:
-    places = np.append(low + width * (np.arange(cells.shape[1]) + 0.5), levels)
-    mass = np.append(cells.sum(axis=0), atoms)
+def _reading(cells: Floats, low: float, width: float, mass: Floats, places: Floats) -> Reading:
+    atoms, levels = mass[-len(cells) :], places[-len(cells) :]
     mean = float(np.average(places, weights=mass))
     var = float(np.average((places - mean) ** 2, weights=mass))
     cells = cells if cells.any() else cells[:, :0]

@@ -93,7 +93,7 @@ class Transfer(ProteinSolver):
             unsettled = 0
             for i, law in enumerate(passes.run(bins, outputs, threads)):
                 gap = law._distance(laws[i])
-                law.error += _SAFETY * gap + law._unseen_jump()
+                law.error = min(law.error + _SAFETY * gap + law._unseen_jump(), 1.0)
                 laws[i], unsettled = law, i + 1 if gap > _AUTOMATIC_GAP else unsettled
             outputs = unsettled
             too_large = passes.size(_REFINEMENT * bins, len(laws))[1] > MAX_CELLS

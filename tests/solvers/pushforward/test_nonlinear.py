@@ -75,6 +75,16 @@ def test_a_fold_of_one_gives_the_linear_law():
         assert counts == pytest.approx(cgene.mrna_distribution(model, 4, start).pmf(range(9)))
 
 
+@pytest.mark.parametrize(("threshold", "hill"), [(1, 2), (1e-4, 4), (0.1, 0.3)])
+def test_a_threshold_far_below_the_usual_level_is_resolved(threshold, hill):
+    gene = Telegraph(0.02, 0.5, 4, mrna_decay=2, translation=200, protein_decay=3)
+    network, start = own(gene, fold=100, threshold=threshold, hill=hill), Initial(mrna=1)
+    law = law_of(network, 10, start, steps=200, bins=300)
+    cells = cgene.simulate(network, 10, start, cells=40_000, seed=1)["g"].protein
+    assert abs((cells <= [30, 150]).mean(axis=0) - law.cdf([30, 150])).max() < 0.009
+    assert law.mean() == pytest.approx(cells.mean(), rel=0.03)
+
+
 def test_cells_with_no_birth_are_an_atom_whose_mass_has_a_closed_form():
     gene = Gene([[0]], [1], 0, 9, dimerization=0.01)
     network = own(gene, "transcription", fold=0.2, threshold=10, hill=2)
