@@ -35,7 +35,7 @@ def monod(job: str, genes: list[Any]) -> np.ndarray:
         subprocess.run(
             [python, "-m", "pip", "install", "-q", "monod==0.2.9", "numpy<2"], check=True
         )
-    command = python, FOLDER / "monod_peer.py", job
+    command = python, "-E", FOLDER / "monod_peer.py", job
     return np.array(json.loads(subprocess.check_output(command, input=json.dumps(genes).encode())))
 
 
