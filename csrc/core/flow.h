@@ -1,5 +1,4 @@
-/* Continuous protein while its gain g = B n is constant: dm/dt = g - A m - D m^2, in closed form.
- */
+/* Continuous protein at a constant gain g = B n: dm/dt = g - A m - D m^2, in closed form. */
 #ifndef CGENE_FLOW_H
 #define CGENE_FLOW_H
 

@@ -195,8 +195,7 @@ static void deposit(const cgene_nonlinear *grid, double *cells, double level, do
     cells[cell] += mass - upper, cells[cell + 1] += upper;
 }
 
-/* An atom whose count has changed joins the grid, unless it is at the level of that count's atom.
- */
+/* An atom whose count has changed joins the grid, unless it is level with that count's atom. */
 static void move_atoms(cgene_nonlinear *grid, const cgene_kinetics *gene, double dt)
 {
     double *levels = grid->levels + grid->bins;

@@ -23,10 +23,8 @@ typedef struct cgene_nonlinear {
     double *scratch;
 } cgene_nonlinear;
 
-/* Starts from the law `joint` of the rows. The level is an atom at `low` if `profile` is null, and
- * otherwise has the probabilities profile[i < bins] in equal cells of `width`. Free it whatever the
- * status.
- */
+/* Starts from the law `joint` of the rows. The level is an atom at `low` if `profile` is null, or
+ * has the probabilities profile[i < bins] in cells of `width`. Free it whatever the status. */
 cgene_status cgene_nonlinear_init(cgene_nonlinear *grid, const cgene_experiment *experiment,
                                   size_t counts, size_t bins, double negligible,
                                   const double *joint, const double *profile, double low,

@@ -12,9 +12,7 @@ typedef struct early_stages {
     size_t head, tail; /* of the queue */
 } early_stages;
 
-/* Entry k of the path is the gene just after its k-th event. Times count from the start of the
- * step.
- */
+/* Entry k is the gene just after its k-th event. Times count from the start of the step. */
 typedef struct forecast {
     cgene_kinetics gene;
     bool staged;     /* whether it has a delay or precursors */
@@ -150,8 +148,8 @@ ALWAYS_INLINE lanes levels_after(lanes level, lanes gain, double decay, lanes wa
 ALWAYS_INLINE void extend_on_lanes(forecast *f, cgene_supply *supply, double until)
 {
     const double birth = f->birth, decay = f->gene.mrna_decay;
-    const double balance =
-        fabs(birth / decay) + 1e-290; /* no underflow lets a count fall below 0 */
+    /* An event is a birth if the count is below this times the odds. It must not underflow. */
+    const double balance = fabs(birth / decay) + 1e-290;
     lanes now = lanes_all(f->time[0]), counts[EVENTS_AHEAD / LANES], waits[EVENTS_AHEAD / LANES];
     double mrna = f->mrna[0];
     size_t last = 0, used = supply->used;

@@ -20,8 +20,7 @@ enum { REJECTIONS_IN_A_ROW = 4 };
 static const double SLACK = 2; /* at least, of all the lowered ceilings on one rate */
 
 /* The slack is larger if the bound is then still below this times the sum of the sources' rates of
- * protein decay, as proposals then cost less than passing limits does. It did best of 1/4, 1 and 4.
- */
+ * protein decay, as proposals then cost less than passing limits does. Best of 1/4, 1 and 4. */
 static const double CHEAP_RATE = 0.25;
 
 static const double LEAST_CEILING = 1e-300, LEAST_LIMIT = 1e-300, MAX_BOUND = 1e300;
@@ -211,9 +210,7 @@ static void pass_limit(job *j, node *source)
     }
 }
 
-/* The state that the proposal enters, which is the present one for a birth; or -1 if it is
- * rejected.
- */
+/* The state that the proposal enters, which for a birth is the present one; -1 if rejected. */
 ALWAYS_INLINE int32_t decide(job *j, node *n)
 {
     int32_t to = 0, last = (int32_t)n->ahead.gene.states - 1;

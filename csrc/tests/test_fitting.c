@@ -20,7 +20,7 @@ static double log_probability(double count, double t, size_t copies, const doubl
 {
     cgene_fit_request request = request_for(1);
     request.t = t, request.copies = copies;
-    for (int i = 0; i < RATES; i++) request.bounds[i][0] = request.bounds[i][1] = rates[i];
+    for (int i = 0; i < MATURATION; i++) request.bounds[i][0] = request.bounds[i][1] = rates[i];
     cgene_fit_result fit;
     CHECK(!cgene_fit_gene((cgene_cell_counts[2]){[OF_MRNA] = {1, &count, NULL}}, &request, NULL,
                           &fit));
